@@ -11,9 +11,7 @@ from jedipy.model.errors import UsageError
 from jedipy.model.limits import Limits
 from jedipy.model.run import Progress, Run
 from jedipy.opening import (
-    SAMPLE_FILES,
-    SAMPLE_ROUTES,
-    SAMPLE_SCHEMA,
+    SAMPLES,
     Location,
     Openable,
     Parts,
@@ -85,11 +83,11 @@ def sample(name: str | None = None) -> KnowledgeGraph:
 
     `sample("routes")` is a table of roads and ferries between made-up towns, with `:km` and `:minutes`.
     """
-    if name == "routes":
-        return open({"sample-routes": SAMPLE_ROUTES})
-    if name is not None:
+    if name not in (None, "routes"):
         raise UsageError(f"There is no sample {name!r}. There are sample() and sample('routes').")
-    return open({"sample": SAMPLE_FILES}, schema=SAMPLE_SCHEMA)
+    title = "sample" if name is None else f"sample-{name}"
+    files, schema = SAMPLES[title]
+    return open({title: files}, schema=schema)
 
 
 def _by_name(sources: Sequence[Openable | Mapping[str, Openable]]) -> Mapping[str, Openable]:

@@ -2,60 +2,42 @@
 
 from __future__ import annotations
 
-import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
 from numbers import Integral
-from typing import TYPE_CHECKING, Any, Self, TextIO
+from typing import TYPE_CHECKING, Any, TextIO
 
 from rdflib.namespace import OWL, RDF
 from rdflib.term import BNode, Literal, Node, URIRef
 
 from jedipy.eval import QueryOptions, answer_paths, answer_query, collect
-from jedipy.eval.options import checked_limits
-from jedipy.model.errors import UsageError
+from jedipy.lifetime import OpenSources
 from jedipy.model.limits import Limits
 from jedipy.model.path import Path, path_in
-from jedipy.model.run import Progress, Run
-from jedipy.opening import Location, stored_triples
-from jedipy.render.terms import Names, printable
+from jedipy.model.run import Run
+from jedipy.opening import Location
+from jedipy.render.terms import Names
 from jedipy.result import Result
 from jedipy.search import Similarity
 from jedipy.sources.entities import labels, resolve
 from jedipy.sources.protocol import Source
 
 if TYPE_CHECKING:
-    from jedipy.formats.pair_files import PairRow
     from jedipy.info import Info
     from jedipy.relate.equivalents import Equivalents
-    from jedipy.relate.explain import Explanation, Outcome
+    from jedipy.relate.explain import Explanation
     from jedipy.relate.routes import Relationship
 
 Entity = Node | str
 
 
-class KnowledgeGraph:
+class KnowledgeGraph(OpenSources):
     """Open data, from `jedipy.open`. Several threads may use it at once.
 
     Every method takes `timeout`, in seconds, and `limits`. An entity is an rdflib term, or as text an IRI,
     a prefixed name, a local name or a label; `language` is that of the labels. An inexact answer issues an
     `InexactWarning`.
     """
-
-    def __init__(
-        self,
-        sources: Mapping[str, Source],
-        schema: Source | None,
-        limits: Limits,
-        progress: Progress | None,
-        title: str = "",
-    ) -> None:
-        self._sources = sources
-        self._schema = schema
-        self._limits = limits
-        self._progress = progress
-        self._title = title
-        self._closed = threading.Event()
 
     def query(
         self,
@@ -353,34 +335,6 @@ class KnowledgeGraph:
             return labels(reader, [term], language)[term]
         return Names(data.prefixes, labels(reader, path.nodes + path.predicates, language)).path(path)
 
-    def close(self) -> None:
-        """Stop the work under way and let go of the sources. An rdflib graph or a SparkSession stays open."""
-        self._closed.set()
-        sources, self._sources = self._sources, {}
-        schema, self._schema = self._schema, None
-        for source in [*sources.values(), *([] if schema is None else [schema])]:
-            source.close()
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_exception: object) -> None:
-        self.close()
-
-    def __repr__(self) -> str:
-        sizes = [size for size in map(stored_triples, self._sources.values()) if size is not None]
-        size = f", {sum(sizes):,} triple{'s' * (sum(sizes) != 1)}" if len(sizes) == len(self._sources) else ""
-        state = ", closed" if self._closed.is_set() else size
-        return f"<jedipy.KnowledgeGraph: {printable(self._title)}{state}>"
-
-    def _run(self, timeout: float | None, limits: Limits | None) -> Run:
-        run = _RunWhileOpen(timeout, checked_limits(limits) or self._limits, self._progress, self._closed)
-        run.check()
-        return run
-
-    def _finish(self, run: Run) -> None:
-        run.warn_if_inexact(stacklevel=4)
-
     def _write_pairs(
         self,
         method: str,
@@ -391,52 +345,14 @@ class KnowledgeGraph:
         limits: Limits | None,
     ) -> list[str]:
         from jedipy.relate.explain.batch import pair_rows, write_csv
+        from jedipy.relate.pairs import each_pair
 
         run = self._run(None, limits)
-        columns, outcomes = self._each_pair(method, pair_rows(pairs), options, run, timeout)
+        rows = pair_rows(pairs)
+        columns, outcomes = each_pair(method, self._sources, self._schema, rows, options, run, timeout)
         problems = write_csv(outcomes, columns, pairs, output)
         run.warn_if_inexact(stacklevel=4)
         return problems
-
-    def _each_pair(
-        self,
-        method: str,
-        rows: Sequence[PairRow],
-        options: Mapping[str, Any],
-        run: Run,
-        timeout: float | None,
-    ) -> tuple[Sequence[str], Iterator[Outcome]]:
-        from jedipy.relate.explain import ExplainOptions, explain_pairs
-        from jedipy.relate.explain.explanation import PATH_COLUMNS
-        from jedipy.relate.routes import ROUTE_COLUMNS, RelateOptions, relate_pairs
-
-        more: dict[str, Any] = {"schema": self._schema, "timeout": timeout}
-        if method == "relate":
-            return ROUTE_COLUMNS, relate_pairs(self._sources, rows, RelateOptions(**options), run, **more)
-        return PATH_COLUMNS, explain_pairs(self._sources, rows, ExplainOptions(**options), run, **more)
-
-    def _only_source(self) -> Source:
-        sources = self._sources
-        if len(sources) != 1:
-            raise UsageError(
-                f"Only relate and explain join several sources ({', '.join(sources)}). "
-                "Open one on its own for this."
-                if sources
-                else _CLOSED
-            )
-        return next(iter(sources.values()))
-
-
-_CLOSED = "This KnowledgeGraph is closed. Use it, and the paths that it yields, inside its 'with' block."
-
-
-class _RunWhileOpen(Run):
-    """A run that closing the graph cancels."""
-
-    def check(self) -> None:
-        if self._cancel is not None and self._cancel.is_set():
-            raise UsageError(_CLOSED)
-        super().check()
 
 
 def _end_of_path(source: Source, entity: Entity | None, language: str | None, run: Run) -> Node | None:

@@ -31,10 +31,13 @@ Location: TypeAlias = str | os.PathLike[str]
 Openable: TypeAlias = "Location | InMemory | Endpoint | Graph | Iterable[Any] | ArrowStream"
 
 SAMPLE_FOLDER = Path(__file__).parent / "data"
-SAMPLE_ROYALS = SAMPLE_FOLDER / "royals.ttl"
-SAMPLE_FILES = (SAMPLE_ROYALS, SAMPLE_FOLDER / "films.ttl", SAMPLE_FOLDER / "places.ttl")
-SAMPLE_ROUTES = SAMPLE_FOLDER / "routes.csv"
+SAMPLE_FILES = (SAMPLE_FOLDER / "royals.ttl", SAMPLE_FOLDER / "films.ttl", SAMPLE_FOLDER / "places.ttl")
 SAMPLE_SCHEMA = SAMPLE_FOLDER / "schema.ttl"
+SAMPLES: Mapping[str, tuple[Sequence[Path], Sequence[Path]]] = {
+    "sample": (SAMPLE_FILES, [SAMPLE_SCHEMA]),
+    "sample-routes": ([SAMPLE_FOLDER / "routes.csv"], []),
+}
+"""The files of each bundled source, and those of its schema."""
 
 _URL = re.compile(r"https?://", re.IGNORECASE)
 _BARE_URL = re.compile(r"(?:localhost|[\w-]+(?:\.[\w-]+)+)(?::\d+)?/(?:.*/)?(?:sparql|query)/?")
@@ -104,6 +107,15 @@ def open_sources(
 
 def is_url(location: Location) -> bool:
     return isinstance(location, str) and _URL.match(location) is not None
+
+
+def endpoint_at(location: str, **settings: Any) -> Endpoint | None:
+    """With these settings, the endpoint at a URL or the service of a name such as "wikidata"."""
+    if not is_url(location):
+        return preset(location, **settings)
+    from jedipy.sources.endpoint import Endpoint
+
+    return Endpoint(location, **settings)
 
 
 def stands_alone(location: Location) -> bool:

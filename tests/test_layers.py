@@ -6,6 +6,7 @@ import sys
 
 import pytest
 
+import jedipy.internal
 from tests.support.needs import ROOT
 
 BASE = {"model", "version"}
@@ -22,7 +23,8 @@ BELOW = {
     "opening": {"sources"},
     "info": {"sources"},
     "result": {"render"},
-    "graph": {"info", "opening", "relate", "result"},
+    "lifetime": {"eval", "opening"},
+    "graph": {"info", "lifetime", "relate", "result"},
     "entry": {"graph"},
     "__init__": {"entry"},
     "internal": {"graph"},
@@ -32,6 +34,7 @@ BELOW = {
 PROTOCOL = {"jedipy.sources.protocol", "jedipy.sources.dictionary"}
 HEAVY = {"flask", "networkx", "pyarrow", "pyspark", "redis", "rich", "scipy", "SPARQLWrapper", "waitress"}
 HEAVY |= {"filelock", "pandas", "polars", "pyhornedowl"}
+UNUSED_BY_DEMO = {"jedipy.relate", "jedipy.info", "jedipy.formats.pair_files", "jedipy.sources.endpoint"}
 
 
 def part_of(module):
@@ -70,11 +73,26 @@ def test_imports_run_one_way():
     assert wrong == []
 
 
+def test_the_command_line_calls_the_public_face_and_the_internal_interface_alone():
+    files = sorted(set((ROOT / "jedipy" / "cli").glob("*.py")) - {ROOT / "jedipy" / "cli" / "serve.py"})
+    modules = {module for file in files for module in imported_by(file) if module.split(".")[0] == "jedipy"}
+    assert set(map(part_of, modules)) == {"__init__", "internal", "model", "render", "cli"}
+    offered = {"jedipy": jedipy.__all__, "jedipy.internal": jedipy.internal.__all__}
+    assert [
+        f"{file.name}: {alias.name}"
+        for file in files
+        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8")))
+        if isinstance(node, ast.ImportFrom) and node.module in offered
+        for alias in node.names
+        if alias.name not in offered[node.module]
+    ] == []
+
+
 @pytest.mark.parametrize(
     ("script", "unwanted"),
     [
         ("import jedipy", HEAVY | {"numpy", "click", "pyoxigraph"}),
-        ("from jedipy.cli import main; main(['demo'], standalone_mode=False)", HEAVY),
+        ("from jedipy.cli import main; main(['demo'], standalone_mode=False)", HEAVY | UNUSED_BY_DEMO),
     ],
 )
 def test_heavy_libraries_load_only_when_used(script, unwanted):

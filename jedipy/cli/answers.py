@@ -9,7 +9,7 @@ from itertools import chain, islice
 from rdflib.term import Literal, Node, Variable
 
 from jedipy.cli.output import GRAPH_FORMATS, emit, emit_graph, show, tell, terminal_width
-from jedipy.eval import Answer, collect
+from jedipy.internal import Answer, GraphInRun, collect
 from jedipy.model.errors import JediError
 from jedipy.model.path import path_in
 from jedipy.model.run import Run
@@ -17,9 +17,6 @@ from jedipy.render.answers import TRIPLE_HEADER, hint_if_any, in_order, no_graph
 from jedipy.render.results import Row, write_boolean, write_rows
 from jedipy.render.table import table
 from jedipy.render.terms import Names
-from jedipy.sources import entities
-from jedipy.sources.labels import is_opaque
-from jedipy.sources.protocol import Source
 
 _LABELLED_AT_ONCE = 500
 _ROWS_FOR_A_HINT, _IDS_FOR_A_HINT, _SECONDS_FOR_A_HINT = 50, 20, 3
@@ -35,8 +32,7 @@ class Printer:
     def __init__(
         self,
         answer: Answer,
-        source: Source,
-        run: Run,
+        graph: GraphInRun,
         *,
         labels: bool = False,
         language: str | None = None,
@@ -44,14 +40,13 @@ class Printer:
     ) -> None:
         self._width = terminal_width() or width
         self._answer = answer
-        self._run = run
+        self._graph = graph
         # A query that fails before its first row should print nothing, not even a header.
         first = list(islice(answer.rows, 1))
         self._empty = not (first or answer.boolean or answer.graph)
         self._rows = chain(first, answer.rows)
-        self._source = source
         self._language = language
-        self._labelled_by = source.session(run).default_graph() if labels or language else None
+        self._with_labels = labels or bool(language)
         self._labels: dict[Node, str] = {}
         self._names = Names(answer.prefixes, self._labels)
 
@@ -94,22 +89,18 @@ class Printer:
                     yield values
 
             show(table(variables, cells(), self._names, self._width))
-            if self._labelled_by is None:
+            if not self._with_labels:
                 self._hint_at_labels(first)
 
     def _hint_at_labels(self, values: list[Node]) -> None:
         """Where ids such as Q42 were shown that have labels, and the query did not show those itself."""
         terms = _terms_in(values)
-        opaque = [term for term in dict.fromkeys(terms) if is_opaque(term)][:_IDS_FOR_A_HINT]
-        if not opaque:
-            return
         # The answer stands without the hint.
         with suppress(JediError), warnings.catch_warnings(action="ignore"):
-            found = entities.labels(self._source.session(Run(_SECONDS_FOR_A_HINT)).default_graph(), opaque)
-            named = [(term, label) for term, label in found.items() if not is_opaque(term, label)]
+            named = GraphInRun(Run(_SECONDS_FOR_A_HINT), self._graph).labels_of_ids(terms, _IDS_FOR_A_HINT)
             shown = {str(term) for term in terms if isinstance(term, Literal)}
-            if named and shown.isdisjoint(label for _, label in named):
-                term, label = named[0]
+            if named and shown.isdisjoint(named.values()):
+                term, label = next(iter(named.items()))
                 tell(f"Add --labels to see names, such as '{label}' for {self._names.short(term)}.")
 
     def _write_graph(self, format: str) -> None:
@@ -122,23 +113,23 @@ class Printer:
         rows: Iterator[Row] = self._rows
         if format not in ("ttl", "nt"):
             # Nothing is written until the last row, so the limits must end an endless answer.
-            rows = self._labelled(iter(collect(replace(answer, rows=rows), self._run)["bindings"]))
+            rows = self._labelled(iter(collect(replace(answer, rows=rows), self._graph.run)["bindings"]))
         emit_graph(format, self._names, answer.prefixes, paths=paths_in(rows))
 
     def _labelled(self, rows: Iterator[Row]) -> Iterator[Row]:
-        if self._labelled_by is None:
+        if not self._with_labels:
             yield from rows
         while batch := list(islice(rows, _LABELLED_AT_ONCE)):
             self._learn_labels(term for row in batch for term in row.values())
             yield from batch
 
     def _learn_labels(self, values: Iterable[Node]) -> None:
-        if self._labelled_by is None:
+        if not self._with_labels:
             return
         new = [
             term for term in _terms_in(values) if not isinstance(term, Literal) and term not in self._labels
         ]
-        self._labels.update(entities.labels(self._labelled_by, new, self._language))
+        self._labels.update(self._graph.labels(new, self._language))
 
 
 def _terms_in(values: Iterable[Node]) -> list[Node]:

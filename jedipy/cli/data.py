@@ -12,23 +12,12 @@ from urllib.parse import urlsplit
 
 import click
 
+import jedipy
 from jedipy.cli.progress import progress_bar
+from jedipy.internal import SAMPLES, GraphInRun, endpoint_at, stands_alone
 from jedipy.model.errors import UsageError
 from jedipy.model.limits import Limits
 from jedipy.model.run import Run
-from jedipy.opening import (
-    SAMPLE_FILES,
-    SAMPLE_ROUTES,
-    SAMPLE_SCHEMA,
-    Location,
-    Openable,
-    is_url,
-    open_source,
-    open_sources,
-    stands_alone,
-)
-from jedipy.sources.presets import preset
-from jedipy.sources.protocol import Source
 
 SAMPLE = "sample"
 
@@ -40,7 +29,8 @@ class Data:
     """What the shared options say. The sources that it opens are closed when the command ends."""
 
     named: Sequence[str]
-    schema_files: Sequence[str]
+    schema_files: Sequence[str] | None
+    """None for a command that has no use for a schema."""
     prefixes: dict[str, str]
     lenient: bool
     columns: str | None
@@ -57,22 +47,24 @@ class Data:
 
     @property
     def reads_standard_input(self) -> bool:
-        return "-" in [*(location for _, location in map(_split_name, self.named)), *self.schema_files]
+        return "-" in [*self._locations(), *(self.schema_files or ())]
 
     def run(self) -> Run:
         """Start the clock."""
         return Run(self.timeout, self.limits, progress_bar())
 
-    def source(self) -> Source:
-        names = list(_grouped(self.named))
-        if len(names) > 1:
+    def start(self, *, one_source: bool = False) -> GraphInRun:
+        """Open the data, and then start the clock."""
+        if one_source and len(names := list(_grouped(self.named))) > 1:
             raise UsageError(
                 f"This command takes one source, and -d gives {len(names)}: {', '.join(names)}. Files "
                 "without a NAME= are merged; an endpoint or a store is a source of its own."
             )
-        return next(iter(self.sources().values()))
+        graph = self.graph()
+        return GraphInRun(self.run(), graph)
 
-    def sources(self, *, default_to_sample: bool = False) -> dict[str, Source]:
+    def graph(self, *, default_to_sample: bool = False) -> jedipy.KnowledgeGraph:
+        """All the sources, by their names, with the schema."""
         if default_to_sample and not self.named:
             self.named = [SAMPLE]
         if not self.named:
@@ -80,44 +72,40 @@ class Data:
                 "Name the data with -d: a file, a folder, a store or an endpoint's URL. "
                 f"To try the bundled data, use -d {SAMPLE}."
             )
-        named = {name: self._openable(name, parts) for name, parts in _grouped(self.named).items()}
-        sources = open_sources(
-            named,
-            self._loading(),
+        graph = jedipy.open(
+            {name: self._openable(name, parts) for name, parts in _grouped(self.named).items()},
+            schema=None if self.schema_files is None else self.schema_files or self._bundled_schema(),
             prefixes=self.prefixes,
             lenient=self.lenient,
             columns=self.columns,
             contexts=self.contexts,
             spark=self.spark,
             cache=self.cache,
+            limits=self.limits,
+            progress=progress_bar(),
         )
-        return {name: _closed_at_the_end(source) for name, source in sources.items()}
+        return click.get_current_context().with_resource(graph)
 
-    def schema(self) -> Source | None:
-        files: Sequence[Location] = self.schema_files
-        if not files and any(
-            _bundled(location) == SAMPLE_FILES for _, location in map(_split_name, self.named)
-        ):
-            files = [SAMPLE_SCHEMA]
-        if not files:
-            return None
-        return _closed_at_the_end(
-            open_source(files, self._loading(), lenient=self.lenient, contexts=self.contexts)
-        )
+    # These two serve `jedipy serve` alone, which calls them in this order.
 
-    def _loading(self) -> Run:
-        return Run(None, self.limits, progress_bar())
+    def sources(self, *, default_to_sample: bool = False) -> dict[str, Any]:
+        self._served = self.graph(default_to_sample=default_to_sample)
+        return dict(self._served._sources)
 
-    def _openable(self, name: str, parts: list[str]) -> Openable:
+    def schema(self) -> Any:
+        return self._served._schema
+
+    def _locations(self) -> list[str]:
+        return [location for _, location in map(_split_name, self.named)]
+
+    def _bundled_schema(self) -> list[Path]:
+        return [file for location in dict.fromkeys(self._locations()) for file in _bundled(location)[1]]
+
+    def _openable(self, name: str, parts: list[str]) -> jedipy.Endpoint | list[Path | str]:
         if len(parts) > 1 and any(map(stands_alone, parts)):
             raise UsageError(f"Only files can share the name {name}: an endpoint or a store needs its own.")
-        if service := preset(parts[0], **self.endpoint_settings):
-            return service
-        if is_url(parts[0]):
-            from jedipy.sources.endpoint import Endpoint
-
-            return Endpoint(parts[0], **self.endpoint_settings)
-        return [file for part in parts for file in _bundled(part) or [part]]
+        endpoint = endpoint_at(parts[0], **self.endpoint_settings)
+        return endpoint or [file for part in parts for file in _bundled(part)[0] or [part]]
 
 
 def _split_name(argument: str) -> tuple[str | None, str]:
@@ -125,9 +113,9 @@ def _split_name(argument: str) -> tuple[str | None, str]:
     return (match[1], match[2]) if match and not os.path.exists(argument) else (None, argument)
 
 
-def _bundled(location: str) -> Sequence[Location]:
-    samples = {SAMPLE: SAMPLE_FILES, f"{SAMPLE}-routes": [SAMPLE_ROUTES]}
-    return () if os.path.exists(location) else samples.get(location, ())
+def _bundled(location: str) -> tuple[Sequence[Path | str], Sequence[Path]]:
+    """The files and the schema of a sample, unless a file has its name."""
+    return SAMPLES[location] if location in SAMPLES and not os.path.exists(location) else ((), ())
 
 
 def _grouped(arguments: Sequence[str]) -> dict[str, list[str]]:
@@ -148,17 +136,10 @@ def _grouped(arguments: Sequence[str]) -> dict[str, list[str]]:
 
 
 def _free_name(location: str, taken: set[str | None]) -> str:
-    if is_url(location):
-        from jedipy.sources.endpoint import Endpoint
-
-        stem = urlsplit(Endpoint(location).url).hostname or ""
+    if "://" in location and (endpoint := endpoint_at(location)):
+        stem = urlsplit(endpoint.url).hostname or ""
     else:
         stem = (
             "stdin" if location == "-" else Path(os.path.abspath(location)).name.partition(".")[0] or "data"
         )
     return next(name for name in [stem, *(f"{stem}-{n + 2}" for n in range(len(taken)))] if name not in taken)
-
-
-def _closed_at_the_end(source: Source) -> Source:
-    click.get_current_context().call_on_close(source.close)
-    return source

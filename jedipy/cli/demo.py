@@ -2,12 +2,12 @@
 
 import click
 
+import jedipy
 from jedipy.cli.answers import Printer
 from jedipy.cli.options import diversify_options, format_option, plan_option
 from jedipy.cli.output import finish, show
-from jedipy.eval import QueryOptions, answer_query
+from jedipy.internal import SAMPLES, GraphInRun
 from jedipy.model.run import Run
-from jedipy.opening import SAMPLE_ROYALS, open_source
 
 _TEMPLATE = """\
 SELECT ?ancestor ?score ?path1 ?path2 WHERE {{
@@ -36,10 +36,9 @@ Next, weigh variety more against shortness, ask your own question, or open the w
 @plan_option
 def demo(k: int | None, lambda_: float | None, output_format: str, plan: bool) -> None:
     """Find three short and unlike ways in which the Danish and Swedish royal families are related."""
-    options = QueryOptions(k=k, lambda_=lambda_)
-    run = Run()
-    source = open_source(SAMPLE_ROYALS, run)
-    printer = Printer(answer_query(source, QUERY, options, run), source, run, width=100)
+    (royals, *_), _schema = SAMPLES["sample"]
+    graph = GraphInRun(Run(), jedipy.open(royals))
+    printer = Printer(graph.answer(QUERY, k=k, lambda_=lambda_), graph, width=100)
     if output_format == "table":
         given = {name: value for name, value in {"k": k, "lambda_": lambda_}.items() if value is not None}
         lines = _TEMPLATE.format_map(_DEFAULTS | given).splitlines()
@@ -47,4 +46,4 @@ def demo(k: int | None, lambda_: float | None, output_format: str, plan: bool) -
     printer.write(output_format)
     if output_format == "table":
         show([_NEXT_STEPS])
-    finish(run, plan=plan)
+    finish(graph.run, plan=plan)

@@ -1,26 +1,27 @@
 """`jedipy equivalents`"""
 
+from __future__ import annotations
+
 import json
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import fields
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any
 
 import click
+from rdflib.term import Node
 
-from jedipy.cli.options import Command, Data, data_options, format_option, language_option
+from jedipy.cli.options import Command, Data, data_options, defaults_of, format_option, language_option
 from jedipy.cli.output import emit, finish, show, tell, terminal_width
+from jedipy.internal import check_options
 from jedipy.model.errors import UsageError
 from jedipy.model.spelling import spell
-from jedipy.relate.equivalents import Equivalent, Equivalents, EquivalentsOptions, find_equivalents
-from jedipy.relate.equivalents.results import CRITERIA, Pair, ranking_lines
-from jedipy.relate.wording import counted
 from jedipy.render.cells import delimited
-from jedipy.render.terms import Names, printable
 
-_DEFAULTS = {option.name: option.default for option in fields(EquivalentsOptions)}
-_COUNTS = ("pairs", "instances")
-_SHARES = ("jaccard", "found_in_given", "given_in_found")
-_SIZES = ("found_pairs", "given_pairs", "shared_pairs")
+if TYPE_CHECKING:
+    from jedipy import Equivalent, Equivalents
+
+_DEFAULTS = defaults_of("equivalents")
+_FIGURES = ("expression", "score", "coverage", "frequency", "brevity", "pairs", "instances")
+_OVERLAP = ("jaccard", "found_in_given", "given_in_found", "found_pairs", "given_pairs", "shared_pairs")
 
 
 def _cap(text: str | int) -> int | None:
@@ -82,14 +83,13 @@ def equivalents(
       jedipy equivalents -d sample 'wasBornIn/isLocatedIn' --rank overlap
       jedipy equivalents -d yago.nt.gz 'actedIn/^directed' --ignore rdf:type --verify
     """
-    options = EquivalentsOptions(**settings)
-    if query_rank is not None and query_rank > options.k:
+    check_options("equivalents", **settings)
+    if query_rank is not None and query_rank > settings["k"]:
         raise UsageError(
-            f"--query {query_rank} asks for a path beyond the first {options.k}. Add -k {query_rank}."
+            f"--query {query_rank} asks for a path beyond the first {settings['k']}. Add -k {query_rank}."
         )
-    source = data.source()
-    run = data.run()
-    found = find_equivalents(source, expression, options, run)
+    graph = data.start(one_source=True)
+    found = graph.equivalents(expression, **settings)
     if query_rank is not None:
         if query_rank > len(found):
             raise UsageError(f"There is no path of rank {query_rank}: {len(found)} were found.")
@@ -97,59 +97,28 @@ def equivalents(
     elif output_format == "json":
         emit([json.dumps(_as_json(found), indent=2, ensure_ascii=False), "\n"])
     elif output_format != "table":
-        verified = options.verify or options.rank == "overlap"
+        verified = settings["verify"] or settings["rank"] == "overlap"
         emit(_as_delimited(found, verified, "," if output_format == "csv" else "\t"))
     elif found:
-        show(_lines(found, source.prefixes))
+        show(graph.report_lines(found, terminal_width()))
     if found.hint:
         tell(found.hint)
-    finish(run)
-
-
-def _lines(found: Equivalents, prefixes: Mapping[str, str]) -> Iterator[str]:
-    yield from ranking_lines(found, prefixes, terminal_width())
-    names = Names(prefixes, found.labels)
-    for place, path in enumerate(found, 1):
-        for line in ["", f"{place}. {path.expression}", *_details(path, names)]:
-            yield f"{printable(line)}\n"
-
-
-def _details(path: Equivalent, names: Names) -> Iterator[str]:
-    for heading, pairs in _pair_lists(path):
-        yield f"   {heading}{', such as' if pairs else ''}"
-        yield from (f"     {names.node(start)} → {names.node(end)}" for start, end in pairs)
-
-
-def _pair_lists(path: Equivalent) -> Iterator[tuple[str, Sequence[Pair]]]:
-    yield (
-        f"connects {counted(path.pairs, 'sampled pair')} in {counted(path.instances, 'way')}",
-        path.examples,
-    )
-    if overlap := path.overlap:
-        for count, share, owner, other, pairs in [
-            (overlap.found_pairs, overlap.found_in_given, "it", "the given path", overlap.only_found),
-            (overlap.given_pairs, overlap.given_in_found, "the given path", "it", overlap.only_given),
-        ]:
-            lacking = f"{count - overlap.shared_pairs:,}" if count > overlap.shared_pairs else "none"
-            yield (
-                f"{owner} has {counted(count, 'pair')}, {share:.1%} shared; {other} lacks {lacking}",
-                pairs,
-            )
+    finish(graph.run)
 
 
 def _values(owner: object, names: Iterable[str]) -> list[Any]:
     return [getattr(owner, name) for name in names]
 
 
-def _spelt(pairs: Sequence[Pair]) -> list[list[str]]:
+def _spelt(pairs: Sequence[tuple[Node, Node]]) -> list[list[str]]:
     return [[spell(start), spell(end)] for start, end in pairs]
 
 
 def _record(path: Equivalent) -> dict[str, object]:
-    record = {name: getattr(path, name) for name in ("expression", *CRITERIA, *_COUNTS, "query")}
+    record = {name: getattr(path, name) for name in (*_FIGURES, "query")}
     record["examples"] = _spelt(path.examples)
     if overlap := path.overlap:
-        record["overlap"] = {name: getattr(overlap, name) for name in (*_SHARES, *_SIZES)} | {
+        record["overlap"] = {name: getattr(overlap, name) for name in _OVERLAP} | {
             "only_found": _spelt(overlap.only_found),
             "only_given": _spelt(overlap.only_given),
         }
@@ -162,7 +131,6 @@ def _as_json(found: Equivalents) -> dict[str, object]:
 
 
 def _as_delimited(found: Equivalents, verified: bool, delimiter: str) -> Iterator[str]:
-    own = ("expression", *CRITERIA, *_COUNTS)
-    compared = (*_SHARES, *_SIZES) if verified else ()
-    rows = ([*_values(path, own), *_values(path.overlap, compared)] for path in found)
-    return delimited([*own, *compared], rows, delimiter)
+    compared = _OVERLAP if verified else ()
+    rows = ([*_values(path, _FIGURES), *_values(path.overlap, compared)] for path in found)
+    return delimited([*_FIGURES, *compared], rows, delimiter)

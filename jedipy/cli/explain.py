@@ -1,6 +1,6 @@
 """`jedipy explain`"""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import click
@@ -10,39 +10,36 @@ from jedipy.cli.options import (
     Command,
     Data,
     data_options,
+    defaults_of,
     format_option,
     language_option,
     plan_option,
     schema_option,
     view_option,
 )
+from jedipy.internal import check_options, choices
 from jedipy.model.errors import UsageError
-from jedipy.relate import explain as explaining
-from jedipy.relate.explain.explanation import PATH_COLUMNS
-from jedipy.relate.explain.options import (
-    RANKINGS,
-    SEARCHES,
-    SELECTIONS,
-    SIMILAR_MAX_DEGREE,
-    SIMILARITIES,
-    ExplainOptions,
-)
 
-_DEFAULTS = ExplainOptions()
+_DEFAULTS = defaults_of("explain")
 
 
 def _setting(flag: str, kind: type | Sequence[str], metavar: str, help: str) -> Callable[[Command], Command]:
-    """The option for the field of `ExplainOptions` that has this name."""
+    """The option for the argument of `KnowledgeGraph.explain` that has this name."""
     name = flag.removeprefix("--").replace("-", "_").replace("lambda", "lambda_")
     return click.option(
         flag,
         name,
         type=kind if isinstance(kind, type) else click.Choice(kind, case_sensitive=False),
-        default=getattr(_DEFAULTS, name),
+        default=_DEFAULTS[name],
         show_default=True,
         metavar=metavar,
         help=help,
     )
+
+
+def _choice(flag: str, help: str) -> Callable[[Command], Command]:
+    names = choices(flag.removeprefix("--"))
+    return _setting(flag, names, "NAME", f"{help}: {', '.join(names)}.")
 
 
 @click.command(short_help="Rank the paths between two entities by a published method.")
@@ -51,25 +48,23 @@ def _setting(flag: str, kind: type | Sequence[str], metavar: str, help: str) -> 
 @schema_option
 @_setting("--max-length", int, "N", "The most edges in a path.")
 @_setting("--top", int, "M", "How many paths, or patterns, to keep.")
-@_setting("--rank", RANKINGS, "NAME", f"The ranking: {', '.join(RANKINGS)}.")
-@_setting("--select", SELECTIONS, "NAME", f"Which paths to keep: {', '.join(SELECTIONS)}.")
+@_choice("--rank", "The ranking")
+@_choice("--select", "Which paths to keep")
 @_setting("--diversity-range", float, "R", "How far below the most diverse pair of paths 'diverse' reaches.")
 @_setting("--lambda", float, "X", "The weight of diversity in the ranking mmr.")
 @click.option("--ignore", multiple=True, metavar="PREDICATE", help="Do not walk this predicate either.")
 @click.option("--walk-all", is_flag=True, help="Walk rdf:type and owl:sameAs too.")
 @_setting("--entity-prefix", str, "IRI", "Pass only through IRIs that start so.")
-@_setting(
-    "--max-degree", int, "N", f"Avoid nodes with more edges; {SIMILAR_MAX_DEGREE} in the search similar."
-)
-@_setting("--search", SEARCHES, "NAME", f"The search: {', '.join(SEARCHES)}.")
+@_setting("--max-degree", int, "N", "Avoid nodes with more edges; 200 in the search similar.")
+@_choice("--search", "The search")
 @click.option(
     "--predicate", "predicates", multiple=True, metavar="NAME", help="A target of the search schema."
 )
 @_setting("--related", int, "N", "How many related predicates each target brings.")
-@_setting("--similarity", SIMILARITIES, "NAME", f"For the search similar: {', '.join(SIMILARITIES)}.")
+@_choice("--similarity", "For the search similar")
 @_setting("--expansion", str, "N|N%", "How many of a node's neighbours the search similar goes to.")
 @click.option("--ndcg", is_flag=True, help="Measure the ranking against that of the search data.")
-@view_option(_DEFAULTS.view)
+@view_option(_DEFAULTS["view"])
 @language_option
 @extra_options
 @format_option()
@@ -84,29 +79,29 @@ def explain(data: Data, entities: tuple[str, ...], **values: Any) -> None:
       jedipy explain -d films.ttl --pairs pairs.csv -o explained.csv
     """
     extras = Extras.taken_from(values)
-    ignore = (*(() if values.pop("walk_all") else _DEFAULTS.ignore), *values.pop("ignore"))
-    options = ExplainOptions(ignore=ignore, **values)
-    _refuse_idle_settings(options)
+    if not values.pop("walk_all"):
+        values["ignore"] = (*_DEFAULTS["ignore"], *values["ignore"])
+    check_options("explain", **values)
+    _refuse_idle_settings(values)
     if extras.pairs is not None:
-        extras.write_each_pair(data, entities, explaining.explain_pairs, options, PATH_COLUMNS)
+        extras.write_each_pair(data, entities, "explain", values)
         return
     if len(entities) != 2:
         quotes = ', with quotes round a name that has spaces: "Fritz Lang"' if len(entities) > 2 else ""
         raise UsageError(f"Name two entities{quotes}, or give a file of pairs with --pairs.")
     extras.check_for_one_question()
-    sources, schema = data.sources(), data.schema()
-    run = data.run()
-    extras.write(explaining.explain(sources, entities[0], entities[1], options, run, schema), sources, run)
+    graph = data.start()
+    extras.write(graph.explain(*entities, **values), graph)
 
 
-def _refuse_idle_settings(options: ExplainOptions) -> None:
+def _refuse_idle_settings(options: Mapping[str, Any]) -> None:
     """Without the choice that it tunes, a setting would change nothing, and nobody would notice."""
     for name, used, needed in (
-        ("similarity", options.search == "similar", "--search similar"),
-        ("expansion", options.search == "similar", "--search similar"),
-        ("related", options.search == "schema", "--search schema"),
-        ("lambda_", options.rank == "mmr", "--rank mmr"),
-        ("diversity_range", "diverse" in options.select, "--select diverse or top+diverse"),
+        ("similarity", options["search"] == "similar", "--search similar"),
+        ("expansion", options["search"] == "similar", "--search similar"),
+        ("related", options["search"] == "schema", "--search schema"),
+        ("lambda_", options["rank"] == "mmr", "--rank mmr"),
+        ("diversity_range", "diverse" in options["select"], "--select diverse or top+diverse"),
     ):
-        if not used and getattr(options, name) != getattr(_DEFAULTS, name):
+        if not used and options[name] != _DEFAULTS[name]:
             raise UsageError(f"--{name.strip('_').replace('_', '-')} takes effect only with {needed}.")

@@ -1,33 +1,35 @@
 """Writes what `jedipy relate` or `jedipy explain` found, in each format."""
 
+from __future__ import annotations
+
 import json
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, NamedTuple
 
 from rdflib.term import Literal, Node, Variable
 
+import jedipy
 from jedipy.cli.output import GRAPH_FORMATS, emit, emit_diagram, emit_graph, show, tell, terminal_width
-from jedipy.relate.explain import Explanation, RelatednessGraph, SimilarPairs, Summary
-from jedipy.relate.explain.explanation import PATH_COLUMNS, explanation_diagram, explanation_lines, path_rows
-from jedipy.relate.explain.similar_pairs import pair_lines
-from jedipy.relate.explain.summary import summary_diagram, summary_lines
-from jedipy.relate.routes import ROUTE_COLUMNS, Relationship
+from jedipy.internal import GraphInRun
 from jedipy.render.cells import delimited
+from jedipy.render.presenting import cells_of, diagram_of, lines_of
 from jedipy.render.results import write_rows
 from jedipy.render.terms import Names
+
+if TYPE_CHECKING:
+    from jedipy import Explanation, SimilarPairs, Summary
 
 
 class Report(NamedTuple):
     """An explanation, and whatever else was asked for."""
 
     explanation: Explanation
-    graph: RelatednessGraph | None
     summary: Summary | None
     similar: SimilarPairs | None
     ndcg: float | None
 
 
-def write_report(report: Report, format: str, prefixes: Mapping[str, str]) -> None:
+def write_report(report: Report, format: str, graph: GraphInRun) -> None:
     """A table, text or JSON holds all. The others hold the summary or the pairs in place of the paths."""
     if format in ("table", "text"):
         show(_lines(report, format))
@@ -35,26 +37,27 @@ def write_report(report: Report, format: str, prefixes: Mapping[str, str]) -> No
         emit([json.dumps(_as_json(report), ensure_ascii=False, indent=2), "\n"])
     else:
         if format in GRAPH_FORMATS:
-            _write_graph(report, format, prefixes)
+            _write_graph(report, format, graph)
         else:
-            _write_cells(*_cells(report), format)
+            shown = (report.summary or report.explanation) if report.similar is None else report.similar
+            _write_cells(*cells_of(shown), format)
         for remark in _remarks(report):
             tell(remark)
 
 
 def _lines(report: Report, format: str) -> Iterator[str]:
     width = terminal_width()
-    if format == "text" and isinstance(report.explanation, Relationship):
+    if format == "text" and isinstance(report.explanation, jedipy.Relationship):
         yield f"{report.explanation.message}\n"
         yield from (f"{route.text}\n" for route in report.explanation.routes)
     else:
-        yield from explanation_lines(report.explanation, width)
+        yield from lines_of(report.explanation, width)
     if report.ndcg is not None:
         yield f"\n{_ndcg_sentence(report.ndcg)}\n"
     if report.summary is not None:
-        yield from ["\n", *summary_lines(report.summary, width)]
+        yield from ["\n", *lines_of(report.summary, width)]
     if report.similar is not None:
-        yield from ["\n", *pair_lines(report.similar, width)]
+        yield from ["\n", *lines_of(report.similar, width)]
 
 
 def _remarks(report: Report) -> Iterator[str]:
@@ -71,7 +74,7 @@ def _ndcg_sentence(ndcg: float) -> str:
 
 
 def _as_json(report: Report) -> dict[str, object]:
-    explanation, _, summary, similar, ndcg = report
+    explanation, summary, similar, ndcg = report
     paths = [
         {
             "score": score,
@@ -85,7 +88,7 @@ def _as_json(report: Report) -> dict[str, object]:
     ]
     plain = ("source", "target", "message", "found", "exact")
     answer: dict[str, object] = {name: getattr(explanation, name) for name in plain} | {"paths": paths}
-    if isinstance(explanation, Relationship):
+    if isinstance(explanation, jedipy.Relationship):
         routes = [
             {
                 "score": route.score,
@@ -117,20 +120,6 @@ def _as_json(report: Report) -> dict[str, object]:
     return answer | {"labels": labels}
 
 
-def _cells(report: Report) -> tuple[Sequence[str], Iterable[Sequence[object]]]:
-    if report.similar is not None:
-        return ("source", "target", report.similar.ranked_by), report.similar
-    if (summary := report.summary) is not None:
-        names = [block.name for block in summary.blocks]
-        rows = (
-            (names[edge.source], names[edge.target], edge.triples, " ".join(map(str, edge.predicates)))
-            for edge in summary.edges
-        )
-        return ("source", "target", "triples", "predicates"), rows
-    columns = ROUTE_COLUMNS if isinstance(report.explanation, Relationship) else PATH_COLUMNS
-    return columns, path_rows(report.explanation)
-
-
 def _write_cells(header: Sequence[str], rows: Iterable[Sequence[object]], format: str) -> None:
     if format == "xml":
         variables = [Variable(name) for name in header]
@@ -147,14 +136,10 @@ def _as_term(cell: object) -> Node:
     return cell if isinstance(cell, Node) else Literal(cell)
 
 
-def _write_graph(report: Report, format: str, prefixes: Mapping[str, str]) -> None:
-    explanation, graph, summary, _, _ = report
-    if format not in ("ttl", "nt"):
-        emit_diagram(
-            format, explanation_diagram(explanation) if summary is None else summary_diagram(summary)
-        )
-    elif graph is None:
-        emit_graph(format, Names(), prefixes, triples=explanation.origins)
+def _write_graph(report: Report, format: str, graph: GraphInRun) -> None:
+    explanation, summary, _, _ = report
+    if format in ("ttl", "nt"):
+        triples = explanation.origins if summary is None else graph.summarised_triples(explanation)
+        emit_graph(format, Names(), graph.prefixes, triples=triples)
     else:
-        triples = ((graph.nodes[s], graph.predicates[p], graph.nodes[o]) for s, p, o in graph.edges.tolist())
-        emit_graph(format, Names(), prefixes, triples=triples)
+        emit_diagram(format, diagram_of(summary or explanation))

@@ -1,8 +1,10 @@
 """What `jedipy relate` and `jedipy explain` share: a summary, similar pairs, and a file of pairs."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import click
 
@@ -10,19 +12,13 @@ from jedipy.cli.explain_output import Report, write_report
 from jedipy.cli.options import Command, Data
 from jedipy.cli.output import GRAPH_FORMATS, emit, finish, tell
 from jedipy.cli.progress import progress_bar
-from jedipy.formats.pair_files import read_pairs
+from jedipy.internal import GraphInRun, read_pairs
 from jedipy.model.errors import UsageError
 from jedipy.model.run import Run
-from jedipy.relate.explain import (
-    Explanation,
-    Outcome,
-    compare_with_full,
-    find_similar_pairs,
-    relatedness_graph,
-    summarise,
-)
-from jedipy.relate.explain.batch import csv_lines, delimiter_for, opened_output
-from jedipy.sources.protocol import Source
+from jedipy.render.files import delimiter_for, opened_output
+
+if TYPE_CHECKING:
+    from jedipy import Explanation
 
 _OPTIONS = [
     click.option("--summary", is_flag=True, help="Group the nodes of the paths found."),
@@ -88,29 +84,22 @@ class Extras:
         if self.format in GRAPH_FORMATS and self.similar_pairs:
             raise UsageError("Similar pairs make no graph. Ask for them as table, json, csv, tsv or xml.")
 
-    def write(self, explanation: Explanation, sources: Mapping[str, Source], run: Run) -> None:
-        graph = summary = similar = None
+    def write(self, explanation: Explanation, graph: GraphInRun) -> None:
+        summary = similar = None
         if self.summary and explanation.paths:
-            graph = relatedness_graph(explanation, run)
-            summary = summarise(explanation, run, self.types, self.predicates)
+            summary = graph.summary(explanation, self.types, self.predicates)
         if self.similar_pairs and explanation.paths:
             if self.like is not None and not 1 <= self.like <= len(explanation.paths):
                 raise UsageError(f"--like takes the number of a path, from 1 to {len(explanation.paths)}.")
-            similar = find_similar_pairs(explanation, run, None if self.like is None else self.like - 1)
-        ndcg = compare_with_full(explanation, run) if self.ndcg else None
-        prefixes = {name: iri for source in sources.values() for name, iri in source.prefixes.items()}
-        write_report(Report(explanation, graph, summary, similar, ndcg), self.format, prefixes)
-        finish(run, plan=self.plan)
+            similar = graph.similar_pairs(explanation, None if self.like is None else self.like - 1)
+        ndcg = graph.ndcg(explanation) if self.ndcg else None
+        write_report(Report(explanation, summary, similar, ndcg), self.format, graph)
+        finish(graph.run, plan=self.plan)
 
     def write_each_pair(
-        self,
-        data: Data,
-        entities: Sequence[str],
-        answer: Callable[..., Iterable[Outcome]],
-        options: object,
-        columns: Sequence[str],
+        self, data: Data, entities: Sequence[str], method: str, options: Mapping[str, Any]
     ) -> None:
-        """`answer` is `explain_pairs` or `relate_pairs`, with its `options` and its `columns`."""
+        """`method` is "relate" or "explain". The time-out is for each pair."""
         assert self.pairs is not None
         more = self.summary or self.similar_pairs or self.ndcg or self.plan
         if entities or more or self.format not in ("table", "csv", "tsv"):
@@ -120,22 +109,20 @@ class Extras:
         if self.pairs == "-" and data.reads_standard_input:
             raise UsageError("The data and the pairs cannot both come from standard input.")
         rows = read_pairs(self.pairs)
-        sources, schema = data.sources(), data.schema()
-        run, problems = Run(None, data.limits, progress_bar()), []
+        graph, problems = GraphInRun(Run(None, data.limits, progress_bar()), data.graph()), []
 
         def report(problem: str) -> None:
             problems.append(problem)
             tell(problem)
 
-        outcomes = answer(sources, rows, options, run, schema=schema, timeout=data.timeout)
         delimiter = {"csv": ",", "tsv": "\t"}.get(self.format) or delimiter_for(self.output)
-        lines = csv_lines(outcomes, columns, report, delimiter)
+        lines = graph.pair_lines(method, rows, data.timeout, report, delimiter, **options)
         if self.output is None or self.output == "-":
             emit(lines)
         else:
             with opened_output(self.output, self.pairs) as stream:
                 stream.writelines(lines)
-        finish(run)
+        finish(graph.run)
         if problems:
             tell(f"{len(problems):,} of {len(rows):,} rows could not be explained.")
             raise click.exceptions.Exit(1)

@@ -11,10 +11,10 @@ from importlib import import_module
 
 import click
 
+from jedipy import __version__
 from jedipy.cli.output import tell
 from jedipy.model.compiled import is_compiled
 from jedipy.model.errors import JediError, UsageError
-from jedipy.version import __version__
 
 # Each is defined, under its own name, in the module of that name, which is imported only if it runs.
 COMMANDS = ("demo", "info", "relate", "query", "explain", "equivalents", "index", "serve")

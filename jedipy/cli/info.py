@@ -7,7 +7,7 @@ import click
 
 from jedipy.cli.options import Data, data_options, format_option, language_option
 from jedipy.cli.output import emit, finish, show, terminal_width
-from jedipy.info import info_lines, survey
+from jedipy.internal import info_lines
 
 
 @click.command(short_help="Say what the data holds, and give a query to try.")
@@ -22,12 +22,11 @@ def info(data: Data, language: str | None, output_format: str) -> None:
     \b
       jedipy info -d sample
     """
-    source = data.source()
-    run = data.run()
-    found = survey(source, run, language)
+    graph = data.start(one_source=True)
+    found = graph.info(language=language)
     if output_format == "json":
         entries = {field.name: getattr(found, field.name) for field in fields(found)}
         emit([json.dumps(entries, ensure_ascii=False, indent=2), "\n"])
     else:
         show(info_lines(found, terminal_width()))
-    finish(run)
+    finish(graph.run)

@@ -10,17 +10,19 @@ from typing import Any, TypeVar
 
 import click
 
+from jedipy import KnowledgeGraph
 from jedipy.cli.data import SAMPLE, Data
 from jedipy.cli.output import GRAPH_FORMATS
+from jedipy.internal import choices
 from jedipy.model.limits import Limits
 from jedipy.model.names import label_languages
 from jedipy.render.results import RESULT_FORMATS
-from jedipy.sources.views import VIEWS
 
 __all__ = [
     "FORMATS",
     "Data",
     "data_options",
+    "defaults_of",
     "diversify_options",
     "format_option",
     "language_option",
@@ -66,7 +68,7 @@ def data_options(command: Callable[..., None]) -> Callable[..., None]:
         settings = {name: value for name in _ENDPOINT_FLAGS if (value := values.pop(name))}
         data = Data(
             **{name: values.pop(name) for name in _DATA_FIELDS},
-            schema_files=values.pop("schema_files", ()),
+            schema_files=values.pop("schema_files", None),
             endpoint_settings=settings | values.pop("endpoint_numbers"),
         )
         # Refuse a bad time-out or limit now, and not after a long load.
@@ -81,27 +83,33 @@ def data_options(command: Callable[..., None]) -> Callable[..., None]:
     return _data_option(with_data)
 
 
+def defaults_of(method: str) -> dict[str, Any]:
+    """A command has the defaults of the method of `KnowledgeGraph` that it calls."""
+    return dict(getattr(KnowledgeGraph, method).__kwdefaults__)
+
+
 def format_option(*formats: str) -> Callable[[Command], Command]:
     """`--format`, with these choices or all. The command gets it as `output_format`."""
-    choices = formats or FORMATS
+    formats = formats or FORMATS
     return click.option(
         "--format",
         "output_format",
-        type=click.Choice(choices, case_sensitive=False),
-        default=choices[0],
+        type=click.Choice(formats, case_sensitive=False),
+        default=formats[0],
         metavar="FORMAT",
-        help=f"{choices[0]} (the default), {', '.join(choices[1:])}.",
+        help=f"{formats[0]} (the default), {', '.join(formats[1:])}.",
     )
 
 
 def view_option(default: str) -> Callable[[Command], Command]:
+    views = choices("view")
     return click.option(
         "--view",
-        type=click.Choice(["plain", "auto", *VIEWS], case_sensitive=False),
+        type=click.Choice(["plain", "auto", *views], case_sensitive=False),
         default=default,
         show_default=True,
         metavar="NAME",
-        help=f"What counts as an edge: plain, {', '.join(VIEWS)}, or auto for the one that fits.",
+        help=f"What counts as an edge: plain, {', '.join(views)}, or auto for the one that fits.",
     )
 
 

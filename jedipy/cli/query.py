@@ -17,8 +17,7 @@ from jedipy.cli.options import (
     view_option,
 )
 from jedipy.cli.output import finish
-from jedipy.eval import QueryOptions, answer_query
-from jedipy.formats.text_files import read_text
+from jedipy.internal import check_options, read_text
 from jedipy.model.errors import UsageError
 
 
@@ -62,13 +61,12 @@ def query(
     text = _query_text(words, file, data)
     if base is None and file not in (None, "-"):
         base = Path(os.path.abspath(str(file))).as_uri()
-    options = QueryOptions(k=k, lambda_=lambda_, view=view, base=base, allow_service=allow_service)
-    source = data.source()
-    run = data.run()
-    answer = answer_query(source, text, options, run)
-    printer = Printer(answer, source, run, labels=labels, language=language)
+    options = {"k": k, "lambda_": lambda_, "view": view, "base": base, "allow_service": allow_service}
+    check_options("query", **options)
+    graph = data.start(one_source=True)
+    printer = Printer(graph.answer(text, **options), graph, labels=labels, language=language)
     printer.write("spreadsheet" if spreadsheet else output_format)
-    finish(run, plan=plan)
+    finish(graph.run, plan=plan)
 
 
 def _query_text(words: tuple[str, ...], file: str | None, data: Data) -> str:

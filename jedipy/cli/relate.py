@@ -9,29 +9,32 @@ from jedipy.cli.options import (
     FORMATS,
     Data,
     data_options,
+    defaults_of,
     format_option,
     language_option,
     plan_option,
     schema_option,
     view_option,
 )
+from jedipy.internal import check_options
 from jedipy.model.errors import UsageError
-from jedipy.relate import routes
 
-_DEFAULTS = routes.RelateOptions()
+_DEFAULTS = defaults_of("relate")
 
 
 @click.command(short_help="Show how two entities or more are related.")
 @click.argument("entities", nargs=-1, metavar="A B [C ...]")
 @data_options
 @schema_option
-@click.option("--top", default=_DEFAULTS.top, show_default=True, metavar="N", help="How many routes to show.")
+@click.option(
+    "--top", default=_DEFAULTS["top"], show_default=True, metavar="N", help="How many routes to show."
+)
 @click.option(
     "--max-length", type=int, metavar="N", help="The most edges in a route; else as many as it takes."
 )
 @click.option("--ignore", multiple=True, metavar="PREDICATE", help="Do not walk this predicate.")
 @click.option("--max-degree", type=int, metavar="N", help="Avoid nodes with more edges.")
-@view_option(_DEFAULTS.view)
+@view_option(_DEFAULTS["view"])
 @language_option
 @extra_options
 @format_option(FORMATS[0], "text", *FORMATS[1:])
@@ -48,13 +51,12 @@ def relate(data: Data, entities: tuple[str, ...], **values: Any) -> None:
       jedipy relate -d films.ttl --pairs pairs.csv -o routes.csv
     """
     extras = Extras.taken_from(values)
-    options = routes.RelateOptions(**values)
+    check_options("relate", **values)
     if extras.pairs is not None:
-        extras.write_each_pair(data, entities, routes.relate_pairs, options, routes.ROUTE_COLUMNS)
+        extras.write_each_pair(data, entities, "relate", values)
         return
     if len(entities) < 2:
         raise UsageError("Name two entities or more, or give a file of pairs with --pairs.")
     extras.check_for_one_question()
-    sources, schema = data.sources(), data.schema()
-    run = data.run()
-    extras.write(routes.relate(sources, entities, options, run, schema), sources, run)
+    graph = data.start()
+    extras.write(graph.relate(*entities, **values), graph)

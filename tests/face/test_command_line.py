@@ -16,6 +16,7 @@ from click.testing import CliRunner
 import jedipy
 from jedipy.cli import main
 from jedipy.cli.data import _grouped
+from jedipy.relate.explain.options import SIMILAR_MAX_DEGREE
 
 DATA = f'@prefix : <http://e/> . :a :p :b . :b :p :c . :c <{rdflib.RDFS.label}> "=Sée" .'
 QUERY = "SELECT ?path1 { :a :p-> :c }"
@@ -244,3 +245,24 @@ def test_a_full_disk_is_reported():
     with open("/dev/full", "wb") as full, start("demo", "--format", "csv", stdout=full) as process:
         assert process.stderr.read().startswith(b"Error: Cannot write the results: No space")
     assert process.returncode == 1
+
+
+def test_the_help_names_the_degree_that_the_search_similar_avoids():
+    assert f"; {SIMILAR_MAX_DEGREE} in the search similar" in " ".join(
+        run("explain", "--help").stdout.split()
+    )
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["query", QUERY, "-k", "0"],
+        ["relate", "a", "c", "--top", "0"],
+        ["explain", "a", "c", "--top", "0"],
+        ["equivalents", "p", "-k", "0"],
+    ],
+)
+def test_a_bad_option_is_refused_before_the_data_is_loaded(arguments):
+    done = run(*arguments, "-d", "missing.ttl")
+    assert done.exit_code == 2
+    assert "not 0" in done.stderr

@@ -115,7 +115,7 @@ class Equivalents(Sequence[Equivalent]):
         return data_frame(header + ["jaccard"] * any(path.overlap for path in self), rows)
 
     def __str__(self) -> str:
-        text = "".join(ranking_lines(self, {}, None)) if self else ""
+        text = "".join(_ranking_lines(self, {}, None)) if self else ""
         return "\n".join(filter(None, [text, self.hint])).rstrip("\n")
 
     def __repr__(self) -> str:
@@ -147,7 +147,39 @@ class Equivalents(Sequence[Equivalent]):
         return notebook_html(*_ranking(self, {}), len(self), Names(), picture=self._repr_svg_(), notes=notes)
 
 
-def ranking_lines(found: Equivalents, prefixes: Mapping[str, str], width: int | None) -> Iterator[str]:
+def report_lines(found: Equivalents, prefixes: Mapping[str, str], width: int | None) -> Iterator[str]:
+    """The ranking, and then each path with its example pairs."""
+    yield from _ranking_lines(found, prefixes, width)
+    names = Names(prefixes, found.labels)
+    for place, path in enumerate(found, 1):
+        for line in ["", f"{place}. {path.expression}", *_details(path, names)]:
+            yield f"{printable(line)}\n"
+
+
+def _details(path: Equivalent, names: Names) -> Iterator[str]:
+    for heading, pairs in _pair_lists(path):
+        yield f"   {heading}{', such as' if pairs else ''}"
+        yield from (f"     {names.node(start)} → {names.node(end)}" for start, end in pairs)
+
+
+def _pair_lists(path: Equivalent) -> Iterator[tuple[str, Sequence[Pair]]]:
+    yield (
+        f"connects {counted(path.pairs, 'sampled pair')} in {counted(path.instances, 'way')}",
+        path.examples,
+    )
+    if overlap := path.overlap:
+        for count, share, owner, other, pairs in [
+            (overlap.found_pairs, overlap.found_in_given, "it", "the given path", overlap.only_found),
+            (overlap.given_pairs, overlap.given_in_found, "the given path", "it", overlap.only_given),
+        ]:
+            lacking = f"{count - overlap.shared_pairs:,}" if count > overlap.shared_pairs else "none"
+            yield (
+                f"{owner} has {counted(count, 'pair')}, {share:.1%} shared; {other} lacks {lacking}",
+                pairs,
+            )
+
+
+def _ranking_lines(found: Equivalents, prefixes: Mapping[str, str], width: int | None) -> Iterator[str]:
     """A heading, and a table of the paths and their scores."""
     basis, view = (
         counted(found.sampled, "sampled pair"),

@@ -2,21 +2,22 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from typing import NamedTuple, TextIO
 
 from rdflib.term import Node
 
 from jedipy.formats.pair_files import PairRow, read_pairs
 from jedipy.formats.text_files import FilePath
-from jedipy.model.errors import DataError, JediError, UsageError
+from jedipy.model.errors import JediError, UsageError
 from jedipy.model.run import Run
 from jedipy.relate.explain.context import Library
-from jedipy.relate.explain.explanation import PATH_COLUMNS, Explanation, explain, path_rows
+from jedipy.relate.explain.explanation import PATH_COLUMNS, Explanation, explain
 from jedipy.relate.explain.options import ExplainOptions
 from jedipy.relate.explain.part_of_run import PartOfRun
 from jedipy.relate.explain.schema import given_targets
 from jedipy.render.cells import delimited
+from jedipy.render.files import delimiter_for, opened_output
+from jedipy.render.presenting import cells_of
 from jedipy.sources.protocol import Source
 
 CSV_HEADER = ("line", "source", "target", "status", *PATH_COLUMNS, "message")
@@ -94,11 +95,6 @@ def pair_rows(pairs: Pairs) -> list[PairRow]:
     return [_row(line, pair) for line, pair in enumerate(pairs, 1)]
 
 
-def delimiter_for(output: object) -> str:
-    is_tsv = isinstance(output, str | os.PathLike) and os.fsdecode(output).lower().endswith(".tsv")
-    return "\t" if is_tsv else ","
-
-
 def csv_lines(
     outcomes: Iterable[Outcome], columns: Sequence[str], report: Callable[[str], None], delimiter: str
 ) -> Iterator[str]:
@@ -119,28 +115,8 @@ def csv_rows(outcome: Outcome, columns: Sequence[str] = PATH_COLUMNS) -> list[tu
         return [(*pair, "error", *blank, outcome.problem)]
     if not explanation.paths:
         return [(*pair, "unconnected", *blank, explanation.message)]
-    return [
-        (*pair, "ok" if explanation.exact else "inexact", *cells, None) for cells in path_rows(explanation)
-    ]
-
-
-@contextmanager
-def opened_output(output: FilePath | TextIO, pairs: Pairs) -> Iterator[TextIO]:
-    if not isinstance(output, str | os.PathLike):
-        if not hasattr(output, "writelines"):
-            raise UsageError(f"output must be the path of a file, or a text stream; not {output!r}.")
-        yield output
-        return
-    files = [file for file in (output, pairs) if isinstance(file, str | os.PathLike) and os.path.exists(file)]
-    if len(files) == 2 and os.path.samefile(*files):
-        raise UsageError(
-            f"{os.fspath(output)} holds the pairs, which writing there would erase. Name another file."
-        )
-    try:
-        with open(output, "w", encoding="utf-8", errors="backslashreplace", newline="") as stream:
-            yield stream
-    except OSError as error:
-        raise DataError(f"Cannot write {os.fspath(output)}: {error.strerror or error}.") from error
+    _, rows = cells_of(explanation)
+    return [(*pair, "ok" if explanation.exact else "inexact", *cells, None) for cells in rows]
 
 
 def _row(line: int, pair: object) -> PairRow:

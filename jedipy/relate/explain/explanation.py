@@ -33,6 +33,7 @@ from jedipy.relate.rows import find_rows
 from jedipy.render.diagram import Diagram, Triple
 from jedipy.render.frames import data_frame
 from jedipy.render.notebook import notebook_html
+from jedipy.render.presenting import Cells
 from jedipy.render.terms import Names
 from jedipy.sources.protocol import Frontier, Predicates, Source
 
@@ -66,6 +67,7 @@ class Explanation:
     _limits: Limits = field(compare=False)
     _merged: list[RelatednessGraph] = field(compare=False, default_factory=list)
     _by_type: ClassVar[bool] = False
+    _columns: ClassVar[Sequence[str]] = PATH_COLUMNS
 
     def summary(
         self,
@@ -148,6 +150,9 @@ class Explanation:
             return [f"{self.message}\n"]
         origins = self.origins if len(self._question.sources) > 1 else None
         return [f"{self.message}\n\n", *route_table(self.paths, self.scores, self.labels, origins, width)]
+
+    def _cells(self) -> Cells:
+        return self._columns, self._rows()
 
     def _rows(self) -> Iterator[tuple[object, ...]]:
         names = Names(labels=self.labels)
@@ -251,19 +256,6 @@ def compare_with_full(explanation: Explanation, run: Run) -> float:
     options = replace(options, search="data", predicates=(), similarity="jaccard")
     context = RequestContext(replace(explanation._question, options=options), run)
     return ndcg(explanation.paths, select(context, _find(context)).paths, options.top)
-
-
-def explanation_diagram(explanation: Explanation) -> Diagram:
-    return explanation._diagram()
-
-
-def explanation_lines(explanation: Explanation, width: int | None) -> list[str]:
-    return explanation._lines(width)
-
-
-def path_rows(explanation: Explanation) -> Iterator[tuple[object, ...]]:
-    """The cells under `PATH_COLUMNS` or, after `relate`, under `ROUTE_COLUMNS`."""
-    return explanation._rows()
 
 
 def _find(context: RequestContext) -> Found:

@@ -16,6 +16,7 @@ from jedipy.relate.ordering import best_rows, settled
 from jedipy.relate.rows import distinct_rows, group, spelling_ranks, union_of
 from jedipy.render.frames import data_frame
 from jedipy.render.notebook import notebook_html
+from jedipy.render.presenting import Cells
 from jedipy.render.table import table
 from jedipy.render.terms import Names
 from jedipy.sources.protocol import Terms
@@ -72,23 +73,23 @@ class SimilarPairs(Sequence[SimilarPair]):
         return data_frame([*SimilarPair._fields, "source_label", "target_label"], rows)
 
     def __str__(self) -> str:
-        return "".join(pair_lines(self, None)).rstrip("\n")
+        return "".join(self._lines(None)).rstrip("\n")
 
     def __repr__(self) -> str:
         return f"<SimilarPairs: {len(self)} by {self.ranked_by}>"
 
     def _repr_html_(self) -> str:
-        return notebook_html(*_pair_table(self), len(self), Names(labels=self.labels), notes=[self.message])
+        return notebook_html(*self._table(), len(self), Names(labels=self.labels), notes=[self.message])
 
+    def _lines(self, width: int | None) -> list[str]:
+        lines = table(*self._table(), Names(labels=self.labels), width)
+        return [f"{self.query}\n\n{self.message}\n", *(["\n", *lines] if self else [])]
 
-def pair_lines(pairs: SimilarPairs, width: int | None) -> list[str]:
-    lines = table(*_pair_table(pairs), Names(labels=pairs.labels), width)
-    return [f"{pairs.query}\n\n{pairs.message}\n", *(["\n", *lines] if pairs else [])]
+    def _table(self) -> tuple[Sequence[str], list[tuple[Node, Node, str]]]:
+        return self._cells()[0], [(source, target, f"{score:.4g}") for source, target, score in self]
 
-
-def _pair_table(pairs: SimilarPairs) -> tuple[list[str], list[tuple[Node, Node, str]]]:
-    rows = [(source, target, f"{score:.4g}") for source, target, score in pairs]
-    return ["source", "target", pairs.ranked_by], rows
+    def _cells(self) -> Cells:
+        return ("source", "target", self.ranked_by), self
 
 
 def rank_answers(

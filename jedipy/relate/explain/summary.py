@@ -20,6 +20,7 @@ from jedipy.relate.rows import sum_by_row
 from jedipy.render.diagram import Diagram
 from jedipy.render.frames import data_frame
 from jedipy.render.notebook import notebook_html
+from jedipy.render.presenting import Cells
 from jedipy.render.table import table
 from jedipy.render.terms import Names
 
@@ -76,7 +77,7 @@ class Summary:
 
     def to_networkx(self) -> networkx.MultiDiGraph:
         """Nodes are places in `blocks`, with their `members`; edges have `predicates` and `triples`."""
-        graph = summary_diagram(self).to_networkx()
+        graph = self._diagram().to_networkx()
         for place, block in enumerate(self.blocks):
             graph.nodes[place]["members"] = block.members
         for edge in self.edges:
@@ -89,7 +90,7 @@ class Summary:
         return data_frame(_EDGE_HEADER, self._edge_rows())
 
     def __str__(self) -> str:
-        return "".join(summary_lines(self, None)).rstrip("\n")
+        return "".join(self._lines(None)).rstrip("\n")
 
     def __repr__(self) -> str:
         return f"<Summary of {self.pruned.nodes} nodes in {len(self.blocks)} blocks>"
@@ -97,12 +98,48 @@ class Summary:
     def _repr_svg_(self) -> str | None:
         from jedipy.render.svg import notebook_svg
 
-        return notebook_svg(summary_diagram(self))
+        return notebook_svg(self._diagram())
 
     def _repr_html_(self) -> str:
         return notebook_html(
             _EDGE_HEADER, self._edge_rows(), len(self.edges), Names(), picture=self._repr_svg_()
         )
+
+    def _diagram(self) -> Diagram:
+        diagram = Diagram()
+        for place, block in enumerate(self.blocks):
+            diagram.add_node(place, block.name, highlight=place < self._ends)
+        order = _reading_order(self)
+        for edge in self.edges:
+            label = _predicates_of(self, edge) + (f" ×{edge.triples}" if edge.triples > 1 else "")
+            diagram.add_edge(
+                edge.source, edge.target, label, backward=order[edge.source] > order[edge.target]
+            )
+        return diagram
+
+    def _lines(self, width: int | None) -> list[str]:
+        """The sizes, the blocks and the edges, for people."""
+        found, pruned, grouped = self.found, self.pruned, self.grouped
+        blocks = ((place + 1, len(block.members), block.name) for place, block in enumerate(self.blocks))
+        edges = (
+            (f"{edge.source + 1} → {edge.target + 1}", edge.triples, _predicates_of(self, edge))
+            for edge in self.edges
+        )
+        return [
+            f"Nodes and edges: {found.nodes:,} and {found.edges:,} in all paths, {pruned.nodes:,} and "
+            f"{pruned.edges:,} without detours, {grouped.nodes:,} and {grouped.edges:,} grouped.\n\n",
+            *table(["block", "nodes", "members"], blocks, Names(), width),
+            "\n",
+            *table(["edge", "triples", "predicates"], edges, Names(), width),
+        ]
+
+    def _cells(self) -> Cells:
+        names = [block.name for block in self.blocks]
+        rows = (
+            (names[edge.source], names[edge.target], edge.triples, " ".join(map(str, edge.predicates)))
+            for edge in self.edges
+        )
+        return ("source", "target", "triples", "predicates"), rows
 
     def _edge_rows(self) -> Iterator[tuple[str, str, str, int]]:
         for edge in self.edges:
@@ -230,34 +267,6 @@ class RelatednessGraph:
             BlockEdge(*ends, tuple(_commonest_first(triples)), sum(triples.values()))
             for ends, triples in between.items()
         )
-
-
-def summary_diagram(summary: Summary) -> Diagram:
-    diagram = Diagram()
-    for place, block in enumerate(summary.blocks):
-        diagram.add_node(place, block.name, highlight=place < summary._ends)
-    order = _reading_order(summary)
-    for edge in summary.edges:
-        label = _predicates_of(summary, edge) + (f" ×{edge.triples}" if edge.triples > 1 else "")
-        diagram.add_edge(edge.source, edge.target, label, backward=order[edge.source] > order[edge.target])
-    return diagram
-
-
-def summary_lines(summary: Summary, width: int | None) -> list[str]:
-    """The sizes, the blocks and the edges, for people."""
-    found, pruned, grouped = summary.found, summary.pruned, summary.grouped
-    blocks = ((place + 1, len(block.members), block.name) for place, block in enumerate(summary.blocks))
-    edges = (
-        (f"{edge.source + 1} → {edge.target + 1}", edge.triples, _predicates_of(summary, edge))
-        for edge in summary.edges
-    )
-    return [
-        f"Nodes and edges: {found.nodes:,} and {found.edges:,} in all paths, {pruned.nodes:,} and "
-        f"{pruned.edges:,} without detours, {grouped.nodes:,} and {grouped.edges:,} grouped.\n\n",
-        *table(["block", "nodes", "members"], blocks, Names(), width),
-        "\n",
-        *table(["edge", "triples", "predicates"], edges, Names(), width),
-    ]
 
 
 def _reading_order(summary: Summary) -> dict[int, int]:

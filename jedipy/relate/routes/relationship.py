@@ -55,6 +55,7 @@ class Relationship(Explanation):
     shared: tuple[Node, ...]
     """The nodes of the routes that are linked to three of the entities or more."""
     _by_type: ClassVar[bool] = True
+    _columns: ClassVar[Sequence[str]] = ROUTE_COLUMNS
 
     def to_pandas(self) -> pandas.DataFrame:
         """A row for each route: `source`, `target`, `score`, `length`, its `text` and its first `path`."""
