@@ -115,6 +115,7 @@ class KnowledgeGraph(OpenSources):
         max_length: int | None = None,
         view: str = "auto",
         ignore: Sequence[Entity] = (),
+        avoid: Sequence[Entity] = (),
         max_degree: int | None = None,
         language: str | None = None,
         timeout: float | None = None,
@@ -127,13 +128,20 @@ class KnowledgeGraph(OpenSources):
             max_length: The most edges in a route; by default, as many as it takes.
             view: "owl", "wikidata", "plain" for the triples as they are, or "auto" for the one that fits.
             ignore: Predicates that are never walked. Types are walked only if nothing else connects.
+            avoid: Entities that no route may pass.
             max_degree: The most edges that an inner node may have.
         """
         from jedipy.relate.routes import RelateOptions, relate
 
         run = self._run(timeout, limits)
         options = RelateOptions(
-            top=top, max_length=max_length, view=view, ignore=ignore, max_degree=max_degree, language=language
+            top=top,
+            max_length=max_length,
+            view=view,
+            ignore=ignore,
+            avoid=avoid,
+            max_degree=max_degree,
+            language=language,
         )
         found = relate(self._sources, list(map(_as_name, entities)), options, run, self._schema)
         self._finish(run)
@@ -164,6 +172,7 @@ class KnowledgeGraph(OpenSources):
         diversity_range: float = 0.25,
         lambda_: float = 0.5,
         ignore: Sequence[Entity] = (RDF.type, OWL.sameAs),
+        avoid: Sequence[Entity] = (),
         entity_prefix: str | None = None,
         max_degree: int | None = None,
         predicates: Sequence[Entity] = (),
@@ -187,6 +196,7 @@ class KnowledgeGraph(OpenSources):
             diversity_range: The diverse pairs of paths lie within this fraction of the most diverse.
             lambda_: The weight of diversity for rank "mmr".
             ignore: The predicates that are not walked.
+            avoid: Entities that no path may pass.
             entity_prefix: How the IRI of every inner node must start.
             max_degree: The most edges that an inner node may have.
             predicates: The target predicates of search "schema".
@@ -207,6 +217,7 @@ class KnowledgeGraph(OpenSources):
             diversity_range=diversity_range,
             lambda_=lambda_,
             ignore=ignore,
+            avoid=avoid,
             entity_prefix=entity_prefix,
             max_degree=max_degree,
             predicates=predicates,

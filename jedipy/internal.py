@@ -125,15 +125,17 @@ class GraphInRun(KnowledgeGraph):
 
     # These three are the methods of an explanation, on this run.
 
-    def summary(self, explanation: Explanation, types: Sequence[str], predicates: Sequence[str]) -> Summary:
+    def summary(
+        self, explanation: Explanation, types: Sequence[Node | str], predicates: Sequence[Node | str]
+    ) -> Summary:
         from jedipy.relate.explain import summarise
 
         return summarise(explanation, self.run, types, predicates)
 
-    def similar_pairs(self, explanation: Explanation, path: int | None) -> SimilarPairs:
+    def similar_pairs(self, explanation: Explanation, path: int | None, **ranking: bool) -> SimilarPairs:
         from jedipy.relate.explain import find_similar_pairs
 
-        return find_similar_pairs(explanation, self.run, path)
+        return find_similar_pairs(explanation, self.run, path, **ranking)
 
     def ndcg(self, explanation: Explanation) -> float:
         from jedipy.relate.explain import compare_with_full

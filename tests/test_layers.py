@@ -28,6 +28,7 @@ BELOW = {
     "entry": {"graph"},
     "__init__": {"entry"},
     "internal": {"graph"},
+    "browsing": {"internal"},
     "cli": {"__init__", "internal"},
     "__main__": {"cli"},
 } | {name: set() for name in BASE}
@@ -73,11 +74,12 @@ def test_imports_run_one_way():
     assert wrong == []
 
 
-def test_the_command_line_calls_the_public_face_and_the_internal_interface_alone():
-    files = sorted(set((ROOT / "jedipy" / "cli").glob("*.py")) - {ROOT / "jedipy" / "cli" / "serve.py"})
+@pytest.mark.parametrize(("folder", "own"), [("jedipy/cli", "cli"), ("webui/jedipy_webui", "browsing")])
+def test_the_command_line_and_the_page_call_the_public_face_and_the_internal_interface_alone(folder, own):
+    files = sorted((ROOT / folder).rglob("*.py"))
     modules = {module for file in files for module in imported_by(file) if module.split(".")[0] == "jedipy"}
-    assert set(map(part_of, modules)) == {"__init__", "internal", "model", "render", "cli"}
-    offered = {"jedipy": jedipy.__all__, "jedipy.internal": jedipy.internal.__all__}
+    assert set(map(part_of, modules)) == {"__init__", "internal", "model", "render", own}
+    offered = {"jedipy": [*jedipy.__all__, "browsing"], "jedipy.internal": jedipy.internal.__all__}
     assert [
         f"{file.name}: {alias.name}"
         for file in files

@@ -63,10 +63,8 @@ class Data:
         graph = self.graph()
         return GraphInRun(self.run(), graph)
 
-    def graph(self, *, default_to_sample: bool = False) -> jedipy.KnowledgeGraph:
+    def graph(self) -> jedipy.KnowledgeGraph:
         """All the sources, by their names, with the schema."""
-        if default_to_sample and not self.named:
-            self.named = [SAMPLE]
         if not self.named:
             raise UsageError(
                 "Name the data with -d: a file, a folder, a store or an endpoint's URL. "
@@ -85,15 +83,6 @@ class Data:
             progress=progress_bar(),
         )
         return click.get_current_context().with_resource(graph)
-
-    # These two serve `jedipy serve` alone, which calls them in this order.
-
-    def sources(self, *, default_to_sample: bool = False) -> dict[str, Any]:
-        self._served = self.graph(default_to_sample=default_to_sample)
-        return dict(self._served._sources)
-
-    def schema(self) -> Any:
-        return self._served._schema
 
     def _locations(self) -> list[str]:
         return [location for _, location in map(_split_name, self.named)]

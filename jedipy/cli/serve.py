@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import click
 
-from jedipy.cli.data import Data
-from jedipy.cli.options import data_options, schema_option
+from jedipy.cli.data import SAMPLE, Data
+from jedipy.cli.options import data_options, language_option, schema_option
 from jedipy.cli.output import tell
 from jedipy.model.limits import Limits
 
@@ -38,6 +38,7 @@ def _check_names(_context: click.Context, _option: click.Parameter, names: Seque
 )
 @data_options
 @schema_option
+@language_option
 @click.option("--host", default="127.0.0.1", metavar="ADDRESS", help="Where to listen; 127.0.0.1 by default.")
 @click.option(
     "--port",
@@ -69,24 +70,44 @@ def _check_names(_context: click.Context, _option: click.Parameter, names: Seque
     metavar="N",
     help="The largest reply; 256 by default.",
 )
+@click.option("--no-open-data", is_flag=True, help="Let nobody open files or endpoints in the page.")
+@click.option(
+    "--upload-megabytes",
+    type=click.IntRange(1),
+    default=1000,
+    metavar="N",
+    help="The most that one upload may hold, packed or unpacked; 1000 by default.",
+)
 def serve(
-    data: Data, host: str, port: int, hosts: Sequence[str], origins: Sequence[str], reply_megabytes: int
+    data: Data,
+    language: str | None,
+    host: str,
+    port: int,
+    hosts: Sequence[str],
+    origins: Sequence[str],
+    reply_megabytes: int,
+    no_open_data: bool,
+    upload_megabytes: int,
 ) -> None:
     """Serve the web page at / and a read-only SPARQL endpoint at /sparql. Without -d, the bundled data."""
     from jedipy_webui import server
     from jedipy_webui.app import NO_BUNDLE, has_bundle
+    from jedipy_webui.operator_key import new_key
     from jedipy_webui.site import Site
 
+    data.named = data.named or [f"{name}={name}" for name in (SAMPLE, f"{SAMPLE}-routes")]
     # The port comes first: nobody should wait for a long load only to hear that it is taken.
     with server.listen(host, port) as listener:
         site = Site(
-            sources=data.sources(default_to_sample=True),
-            schema=data.schema(),
+            graph=data.graph(),
             timeout=data.timeout or TIMEOUT,
             limits=Limits(**LIMITS | data.limit_changes),
+            language=language,
             reply_megabytes=reply_megabytes,
             hosts=[host, *hosts],
             origins=origins,
+            key=None if no_open_data or not has_bundle() else new_key(),
+            upload_megabytes=upload_megabytes,
         )
         if has_bundle():
             site.index_names()
@@ -96,5 +117,9 @@ def serve(
             tell("Warning: anyone who can reach this machine can read the data; there is no login.")
         url = server.url_of(listener)
         page = f"  Page:     {url}\n" if has_bundle() else ""
-        tell(f"Serving {', '.join(site.sources)}. Ctrl-C stops it.\n{page}  Endpoint: {url}sparql")
+        lines = [f"Serving {', '.join(site.public)}. Ctrl-C stops it.", f"{page}  Endpoint: {url}sparql"]
+        if site.key is not None:
+            lines += ["To open your own data in the page, use this link. Keep it to yourself:"]
+            lines += [f"  {url}#key={site.key}"]
+        tell("\n".join(lines))
         server.serve_forever(site, listener)

@@ -1,25 +1,26 @@
 """The `Info` of a graph: how it is found, and how it is shown."""
 
 import textwrap
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from rdflib.namespace import OWL, RDF, RDFS
-from rdflib.term import Node
+from rdflib.term import BNode, Node
 
-from jedipy.info.sampling import MOST_COUNTED, take_sample
-from jedipy.info.suggestion import suggest_query
-from jedipy.model.annotations import REIFIES, UNFOLDING
-from jedipy.model.arrays import Ids, Mask
+from jedipy.info.links import commonest, costs_of, links_among, split_annotations
+from jedipy.info.sampling import take_sample
+from jedipy.info.suggestion import suggest_chain, write_query
 from jedipy.model.names import BUILT_IN_PREFIXES, fold, local_name
+from jedipy.model.prefixes import WELL_KNOWN
 from jedipy.model.run import Run
+from jedipy.model.spelling import spell
 from jedipy.render.cells import xml_text
 from jedipy.render.table import table
 from jedipy.render.terms import Names, printable, written
 from jedipy.sources import entities
-from jedipy.sources.protocol import Hops, Source, Terms
-from jedipy.sources.views.choice import WIKIDATA, ViewName, fitting_view
+from jedipy.sources.labels import is_opaque, stand_in_labels
+from jedipy.sources.protocol import Reader, Source
+from jedipy.sources.views.choice import ViewName, fitting_view
 
 _TOP = 10
 _PREFIXES_SHOWN = 12
@@ -28,8 +29,6 @@ _VIEWS = {
     "wikidata": "the wdt: triples are its edges",
     "plain": "triples are its edges",
 }
-_ABOUT_PROPERTIES = (RDFS.subPropertyOf, RDFS.domain, RDFS.range, OWL.inverseOf)
-_NOT_WALKED = (RDF.type, OWL.sameAs, OWL.disjointWith, RDFS.isDefinedBy)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -37,7 +36,7 @@ class Info:
     """What a graph holds. Each count has the ten commonest terms, in order. Print it to read it."""
 
     triples: int | None
-    """None for an endpoint with more than a million."""
+    """None for an endpoint with too many to count."""
     predicates: Mapping[Node, int]
     annotations: Mapping[Node, int]
     """The predicates that annotate edges, such as a distance."""
@@ -67,45 +66,55 @@ def survey(source: Source, run: Run, language: str | None = None) -> Info:
     session = source.session(run)
     reader, terms = session.default_graph(), session.terms
     view = fitting_view(reader, session)
-    sample = take_sample(reader, session, remote=source.remote)
+    sample = take_sample(reader, session, view, remote=source.remote)
     run.check()
-    edges = sample.edges
-    unfolding = _have(edges, list(UNFOLDING), terms)
-    annotating = np.isin(edges.near, edges.near[_have(edges, [REIFIES], terms)]) & ~unfolding
-    stated = edges.take(~(unfolding | annotating)) if unfolding.any() else edges
-    links = _links(stated, view, terms)
+    stated, annotations = split_annotations(sample.edges, terms)
+    links = links_among(stated, view, reader, run, whole=sample.whole)
+    costs = costs_of(stated, annotations, reader, run) if sample.whole else {}
     run.check()
     counts = [
-        _commonest(ids, terms)
-        for ids in (
-            stated.predicate,
-            edges.predicate[annotating],
-            sample.classes,
-            np.append(links.near, links.far),
-        )
+        commonest(ids, terms, _TOP)
+        for ids in (stated.predicate, annotations, sample.classes, np.append(links.near, links.far))
     ]
-    prefixes = {**BUILT_IN_PREFIXES, **source.prefixes}
+    chain = suggest_chain(links, view, costs, terms, run)
     return Info(
-        triples=sample.triples - int(unfolding.sum()) if sample.whole and sample.triples else sample.triples,
+        triples=len(stated.near) + len(annotations) if sample.whole else sample.triples,
         predicates=counts[0],
         annotations=counts[1],
         classes=counts[2],
         hubs=counts[3],
-        sampled=None if sample.whole else len(edges.near),
+        sampled=None if sample.whole else len(sample.edges.near),
         prefixes=dict(source.prefixes),
-        labels=entities.labels(reader, [term for count in counts for term in count], language),
+        labels=telling_labels(reader, [term for count in counts for term in count], language),
         view=view,
-        query=suggest_query(links, lambda code: written(terms.decode(np.array([code]))[0], prefixes), run),
+        query=write_query(chain, view, usable_prefixes(source.prefixes)),
     )
 
 
+def telling_labels(reader: Reader, terms: Iterable[Node], language: str | None) -> dict[Node, str]:
+    """Labels, with a name or a code for a blank node, and for an id such as `3`, that has none."""
+    labels = entities.labels(reader, terms, language)
+    nameless = [
+        term
+        for term, label in labels.items()
+        if (label == spell(term) if isinstance(term, BNode) else is_opaque(term, label))
+    ]
+    return labels | stand_in_labels(reader, nameless, language)
+
+
+def usable_prefixes(declared: Mapping[str, str]) -> dict[str, str]:
+    """Those that a query needs no PREFIX line for. The data's own go before a well-known twin."""
+    own = {**BUILT_IN_PREFIXES, **declared}
+    return {name: iri for name, iri in WELL_KNOWN.items() if iri not in own.values()} | own
+
+
 def info_lines(info: Info, width: int | None) -> Iterator[str]:
-    size = f"More than {MOST_COUNTED:,}" if info.triples is None else f"{info.triples:,}"
-    yield f"{size} triple{'s' * (info.triples != 1)}. "
+    triples = info.triples
+    yield "Too many triples to count. " if triples is None else f"{triples:,} triple{'s' * (triples != 1)}. "
     yield f"The view that fits is {info.view}: {_VIEWS[info.view]}.\n"
     if info.sampled is not None:
         yield f"The counts below are of a sample of {info.sampled:,} triples, so they are only a hint.\n"
-    prefixes = {**BUILT_IN_PREFIXES, **info.prefixes}
+    prefixes = usable_prefixes(info.prefixes)
     for title, unit, counts in (
         ("predicate", "triples", info.predicates),
         ("annotation", "triples", info.annotations),
@@ -134,33 +143,3 @@ def info_lines(info: Info, width: int | None) -> Iterator[str]:
 def _label(term: Node, labels: Mapping[Node, str]) -> str:
     label = labels.get(term, "")
     return "" if fold(label) == fold(local_name(str(term))) else label
-
-
-def _have(edges: Hops, predicates: Sequence[Node], terms: Terms) -> Mask:
-    return np.isin(edges.predicate, terms.encode(predicates))
-
-
-def _links(edges: Hops, view: ViewName, terms: Terms) -> Hops:
-    """The edges between two entities that say how they are related."""
-    kept = terms.are_iris(edges.near) & terms.are_iris(edges.far) & (edges.near != edges.far)
-    kept &= ~_have(edges, _NOT_WALKED, terms)
-    if view == "owl":
-        remarks = _have(edges, [RDF.type], terms) & (edges.far == terms.encode([OWL.AnnotationProperty])[0])
-        kept &= ~(np.isin(edges.predicate, edges.near[remarks]) | _have(edges, _ABOUT_PROPERTIES, terms))
-    elif view == "wikidata":
-        predicates = np.flatnonzero(np.bincount(edges.predicate))
-        direct = [spelling.startswith(f"<{WIKIDATA}prop/direct/") for spelling in terms.spell(predicates)]
-        kept &= np.isin(edges.predicate, predicates[direct])
-    return edges.take(kept)
-
-
-def _commonest(ids: Ids, terms: Terms) -> dict[Node, int]:
-    """Of the IRIs. Ties go by spelling, so that every source agrees."""
-    counts = np.bincount(ids)
-    used = np.flatnonzero(counts)
-    used = used[terms.are_iris(used)]
-    if len(used) > _TOP:
-        used = used[counts[used] >= np.partition(counts[used], -_TOP)[-_TOP]]
-    used = used[terms.spelling_order(used)]
-    best = used[np.argsort(-counts[used], kind="stable")[:_TOP]]
-    return dict(zip(terms.decode(best), counts[best].tolist(), strict=True))

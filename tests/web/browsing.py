@@ -1,5 +1,6 @@
 """What the browser tests do to the page, and read from it."""
 
+import time
 from urllib.parse import urlencode
 
 _CANVAS = "document.querySelector('.workspace:not([hidden]) .canvas')._cyreg.cy"
@@ -29,6 +30,22 @@ def rows(page):
     return page.locator("tbody tr:visible")
 
 
+def field(page, number, name):
+    return page.get_by_role("group", name=f"Pattern {number}").get_by_role("combobox", name=name, exact=True)
+
+
+def combobox(page, name):
+    return page.get_by_role("combobox", name=name, exact=True)
+
+
+def generated(page):
+    return page.locator(".generated pre:visible")
+
+
+def editor(page):
+    return page.get_by_role("textbox", name="SPARQL query")
+
+
 def pick(field, typed, suggestion):
     field.fill(typed)
     field.page.get_by_role("listbox").get_by_text(suggestion, exact=True).first.click()
@@ -50,7 +67,31 @@ def arrows(page):
     return {tuple(ends) for ends in page.evaluate(f"{_CANVAS}.edges().map({labels})")}
 
 
+def edge_labels(page):
+    """Each edge's label, and how many pixels high it is on the screen."""
+    return page.evaluate(
+        f"{_CANVAS}.edges().map(e => [e.style('label'), e.numericStyle('font-size') * e.cy().zoom()])"
+    )
+
+
+def drawn(page):
+    """The labels of the graph's nodes."""
+    return set(node_places(page))
+
+
+def until(read, wanted):
+    """Wait for what no locator can see, such as the canvas."""
+    deadline = time.monotonic() + 30
+    while (found := read()) != wanted:
+        assert time.monotonic() < deadline, f"{found} is not {wanted}"
+        time.sleep(0.03)
+
+
 def click_node(page, label):
+    # The graph is laid out again in the frame after its pane has changed size.
+    page.evaluate(
+        "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(() => setTimeout(done))))"
+    )
     page.locator(".canvas:visible").click(position=node_places(page)[label])
 
 

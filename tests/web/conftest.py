@@ -24,16 +24,31 @@ GOSSIP = """
 :fellini owl:sameAs film:Federico_Fellini .
 """
 
+BIKE = """
+@prefix : <http://bike.example/> .
+@prefix owl: <http://www.w3.org/2002/07/owl#> .
+@prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .
+:Spoke rdfs:subClassOf :Rod, [ owl:onProperty :partOf ; owl:someValuesFrom :Wheel ] .
+:Wheel rdfs:subClassOf [ owl:onProperty :partOf ; owl:someValuesFrom :Bike ] .
+"""
+
+# No prefixes, and a hub with more neighbours than the server fetches at once.
+TOWN = "".join(
+    f"<http://dbpedia.org/resource/P{number:04}> "
+    "<http://town.example/livesIn> <http://dbpedia.org/resource/Ulm> .\n"
+    for number in range(5100)
+)
+
 
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
-    """The bundled data and two small sources, with the default limits and ample time."""
+    """The bundled data and some small sources, with the default limits and ample time."""
     folder = tmp_path_factory.mktemp("served")
     named = []
-    for name, text in {"odd": ODD, "gossip": GOSSIP}.items():
+    for name, text in {"odd": ODD, "gossip": GOSSIP, "bike": BIKE, "town": TOWN}.items():
         (folder / f"{name}.ttl").write_text(text, encoding="utf-8")
         named += ["-d", f"{name}={folder / name}.ttl"]
-    with serving("-d", "sample", *named, "--timeout", 100) as running:
+    with serving("-d", "sample", *named, "-d", "routes=sample-routes", "--timeout", 100) as running:
         yield running
         assert "Traceback" not in running.log.read_text()
 
@@ -42,9 +57,18 @@ def server(tmp_path_factory):
 def strict_server():
     """The bundled data under low limits, open to one more host name and origin."""
     limits = ["--limit", "rows=5000", "--limit", "query_length=2000", "--limit", "budget=10"]
-    access = ["--allow-host", "kg.example", "--cors", "https://app.example"]
+    access = ["--allow-host", "kg.example", "--cors", "https://app.example", "--no-open-data"]
     with serving("--timeout", 2, "--reply-megabytes", 1, *limits, *access) as running:
         yield running
+
+
+@pytest.fixture(scope="session")
+def own_server():
+    """For opening data. Its operator has a token for their own endpoints, and reads German."""
+    options = ["--upload-megabytes", 6, "--language", "de", "--cors", "*", "--timeout", 100]
+    with serving(*options, environment={"JEDIPY_TOKEN": "the-operators-token"}) as running:
+        yield running
+        assert "Traceback" not in running.log.read_text()
 
 
 @pytest.fixture(scope="session")

@@ -1,6 +1,7 @@
 """A real `jedipy serve` on loopback, and plain HTTP calls to it."""
 
 import json
+import os
 import re
 import subprocess
 import sys
@@ -36,6 +37,10 @@ class Reply:
         return json.loads(self.body)
 
     @property
+    def lines(self):
+        return list(map(json.loads, self.body.splitlines()))
+
+    @property
     def rows(self):
         assert self.status == 200, self.text
         return [
@@ -53,6 +58,15 @@ class Server:
     def url(self):
         return f"http://127.0.0.1:{self.port}/"
 
+    @property
+    def link(self):
+        """The operator's, with the key."""
+        return re.search(r"http\S+#key=\S+", self.log.read_text())[0]
+
+    @property
+    def key(self):
+        return {"X-Jedi-Key": self.link.partition("#key=")[2]}
+
     def connect(self):
         return HTTPConnection("127.0.0.1", self.port, timeout=120)
 
@@ -65,8 +79,24 @@ class Server:
     def sparql(self, query, headers=None, **parameters):
         return self.request("GET", f"/sparql?{urlencode({'query': query, **parameters})}", headers=headers)
 
-    def api(self, route, **fields):
-        return self.request("POST", f"/api/{route}", json.dumps(fields), {"Content-Type": "application/json"})
+    def api(self, route, headers=None, **fields):
+        headers = {"Content-Type": "application/json", **(headers or {})}
+        return self.request("POST", f"/api/{route}", json.dumps(fields), headers)
+
+    def upload(self, files, **options):
+        """As the page does, for {name: bytes}. Gives the lines of the last reply."""
+        announced = [{"name": name, "size": len(data)} for name, data in files.items()]
+        started = self.api("upload", self.key, files=announced).json
+        if "failure" in started:
+            return [started]
+        for number, data in enumerate(files.values()):
+            for at in range(0, len(data), started["partBytes"]):
+                part = data[at : at + started["partBytes"]]
+                assert (
+                    self.request("POST", f"/api/upload/{started['upload']}/{number}", part, self.key).json
+                    == {}
+                )
+        return self.api("open/files", self.key, upload=started["upload"], **options).lines
 
     def megabytes(self):
         """Resident memory, on Linux."""
@@ -90,9 +120,10 @@ def wait_until(condition, what, seconds=120):
 
 
 @contextmanager
-def serving(*arguments, command=SERVE):
+def serving(*arguments, command=SERVE, environment=None):
     with tempfile.TemporaryDirectory() as folder, open(log := Path(folder, "log"), "w") as output:
-        process = subprocess.Popen([*command, "--port", "0", *map(str, arguments)], stderr=output)
+        words = [*command, "--port", "0", *map(str, arguments)]
+        process = subprocess.Popen(words, stderr=output, env={**os.environ, **(environment or {})})
 
         def announced_port():
             assert process.poll() is None, log.read_text()

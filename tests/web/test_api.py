@@ -1,9 +1,14 @@
 """The page's routes, where a browser would only be slower at showing the same."""
 
+import re
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 
+import jedipy
 from tests.support import needs
-from tests.web.serving import serving
+from tests.test_layers import imported_by
+from tests.web.serving import TWO_FAMILIES, serving
 
 
 def labels(reply):
@@ -15,13 +20,15 @@ def examples_work(server, source):
     assert all(examples.values())
     for example in examples["query"]:
         assert server.api("query", source=source, query=example["query"], offset=0).json["rows"], example
+    for example in examples["relate"]:
+        assert server.api("explain", sources=[source], method="relate", options={}, **example).json["paths"]
     for example in examples["explain"]:
         assert server.api("explain", sources=[source], **example).json["paths"], example
     for example in examples["equivalents"]:
         assert server.api("equivalents", source=source, **example).json["sampled"], example
 
 
-@pytest.mark.parametrize("source", ["sample", "odd", "gossip"])
+@pytest.mark.parametrize("source", ["sample", "odd", "gossip", "routes", "bike"])
 def test_every_example_has_results(server, source):
     examples_work(server, source)
 
@@ -79,6 +86,9 @@ def test_a_result_without_end_gives_its_first_rows_and_no_total(server):
         ("query", {"source": "sample", "query": 1, "offset": 0}),
         ("export", {"source": "sample", "query": "ASK {}", "format": "exe"}),
         ("equivalents", {"source": "sample", "expression": ":hasChild", "options": {"colour": 1}}),
+        ("explain", {"sources": ["sample"], "from": "M", "to": "Spies", "options": {"limits": None}}),
+        ("explain", {"sources": ["sample"], "method": "close", "options": {}}),
+        ("query", {"source": "sample", "query": "SELECT ?a { ?a ?b ?c }", "offset": 0, "sortBy": 1}),
         ("explain/batch", {"sources": ["sample"], "name": "a.csv", "content": "é", "options": {}}),
     ],
 )
@@ -89,3 +99,47 @@ def test_a_malformed_call_is_400(server, route, fields):
 def test_only_json_is_taken(server):
     body = '{"source": "sample", "query": "ASK {}", "offset": 0}'
     assert server.request("POST", "/api/query", body, {"Content-Type": "text/plain"}).status == 415
+
+
+def test_without_options_the_routes_answer_as_the_library_does(server):
+    with jedipy.sample() as kg:
+        explanation = kg.explain("Fritz Lang", "Peter Lorre")
+        pairs, equivalents = explanation.similar_pairs(0), kg.equivalents(":hasChild")
+    question = {"sources": ["sample"], "from": "Fritz Lang", "to": "Peter Lorre", "options": {}}
+    assert server.api("explain", **question).json["scores"] == list(explanation.scores)
+    similar = server.api("explain/similar", path=0, **question).json
+    assert (similar["rankedBy"], [pair[2] for pair in similar["pairs"]]) == (
+        "pagerank",
+        [p.score for p in pairs],
+    )
+    ranked = server.api("equivalents", source="sample", expression=":hasChild", options={}).json["ranked"]
+    assert [path["score"] for path in ranked] == [path.score for path in equivalents]
+    exported = server.api("export", source="sample", query=TWO_FAMILIES + " LIMIT 1", format="csv").text
+    assert exported.startswith("a,path1,path2\r\n")
+
+
+def test_each_request_gets_its_own_warnings_every_time(server):
+    def cautions(name):
+        query = f"SELECT * {{ :Victoria (:hasChild-> THROUGH ?n {{ FILTER(?n != ?{name}) }}) :George_V }}"
+        return server.api("query", source="sample", query=query, offset=0).json["cautions"]
+
+    names = [f"v{number % 4}" for number in range(16)]
+    with ThreadPoolExecutor(8) as pool:
+        told = list(pool.map(cautions, names))
+    assert [[text.split(",")[0] for text in own] for own in told] == [[f"Nothing binds ?{n}"] for n in names]
+    assert "Nothing binds" not in server.log.read_text()
+
+
+@pytest.mark.parametrize("name", ["rank", "top", "ignore", "view", "search", "expansion", "language"])
+@pytest.mark.parametrize("value", [[[]], {"a": 1}, -1.5])
+def test_an_option_of_the_wrong_kind_gets_a_message(server, name, value):
+    question = {"sources": ["sample"], "from": "M", "to": "Spies", "options": {name: value}}
+    assert server.api("explain", **question).json["failure"]["kind"] == "usage"
+
+
+def test_the_server_reaches_below_the_public_face_by_the_internal_modules_alone():
+    allowed = re.compile(r"jedipy(\.(browsing|internal|(model|render)(\.\w+)?))?")
+    files = list((needs.ROOT / "webui" / "jedipy_webui").rglob("*.py"))
+    modules = {module for file in files for module in imported_by(file) if module.split(".")[0] == "jedipy"}
+    assert "jedipy.internal" in modules
+    assert [module for module in modules if not allowed.fullmatch(module)] == []

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.support.wikidata import WD, run_wikidata, timed_out
-from tests.web.browsing import pick, visit
+from tests.web.browsing import combobox, expect, field, pick, rows, visit
 from tests.web.serving import serving, wait_until
 
 
@@ -34,6 +34,20 @@ def test_the_page_completes_names_and_no_query_times_out(front, behind, page):
     assert predicate["value"] == "http://www.wikidata.org/prop/direct/P19"
     visit(page, front, "explain", **{"from": "Q42", "to": "Q350", "max_length": 1})
     pick(page.get_by_role("combobox", name="From", exact=True), "barack ob", "Barack Obama")
+    assert not timed_out(behind)
+
+
+def test_the_overview_the_examples_and_the_facts_scan_nothing(front, behind, page):
+    visit(page, front, "overview")
+    expect(page.get_by_role("heading", name="Too many triples to count")).to_be_visible()
+    expect(page.get_by_role("navigation", name="Start here")).to_contain_text("What links")
+    pick(combobox(page, "Explore from a node"), "douglas ad", "Douglas Adams")
+    facts = page.get_by_role("complementary", name="Douglas Adams")
+    expect(facts.get_by_role("group", name="place of birth")).to_have_count(1)
+    expect(facts).not_to_contain_text("Q42-")
+    page.get_by_role("link", name="Query", exact=True).click()
+    expect(rows(page).first).to_be_visible()
+    pick(field(page, 1, "Predicate"), "educated", "educated at")
     assert not timed_out(behind)
 
 

@@ -92,7 +92,7 @@ def test_ticking_regroups_the_summary_and_a_block_opens_to_its_members(page, ser
 
 
 def test_query_by_example_finds_similar_pairs(page, server, kg):
-    similar = kg.explain(LANG, LORRE).similar_pairs(0)
+    similar = kg.explain(LANG, LORRE).similar_pairs(0, by_type=True)
     names = [similar.labels[end] for pair in similar for end in pair[:2]]
     visit(page, server, "explain", **PAIR)
     button(page, "Similar pairs").click()

@@ -13,7 +13,10 @@ from tests.web.browsing import (
     button,
     click_node,
     downloaded,
+    editor,
     expect,
+    field,
+    generated,
     node_places,
     node_styles,
     pick,
@@ -24,22 +27,6 @@ from tests.web.serving import ENDLESS, TWO_FAMILIES
 
 BLUE, RED, PURPLE, GREY = "rgb(37,99,235)", "rgb(225,29,72)", "rgb(131,64,154)", "rgb(243,244,246)"
 MARGRETHE, CARL = "Margrethe II of Denmark", "Carl XVI Gustaf of Sweden"
-
-
-def pattern(page, number):
-    return page.get_by_role("group", name=f"Pattern {number}")
-
-
-def field(page, number, name):
-    return pattern(page, number).get_by_role("combobox", name=name, exact=True)
-
-
-def generated(page):
-    return page.locator(".generated pre")
-
-
-def editor(page):
-    return page.get_by_role("textbox", name="SPARQL query")
 
 
 def test_the_two_family_query_is_built_run_and_highlighted(page, server):
@@ -95,7 +82,7 @@ def test_operators_write_their_paths_and_carry_over_between_modes(page, server):
     operator = field(page, 1, "Path operator").first
     for choice, verb in [
         ("star", "film:starring*->"),
-        ("any", "(_|^_){1,3}->"),
+        ("any", "(!a|^!a){1,3}->"),
         ("range", "starring{1,3}->"),
     ]:
         operator.select_option(choice)
@@ -246,7 +233,7 @@ def test_the_keyboard_alone_will_do(page, server):
         page.keyboard.press(key)
     expect(rows(page).first).to_contain_text("Harald V")
 
-    page.get_by_role("region", name="Result table").focus()
+    page.get_by_role("columnheader").last.get_by_role("button").focus()
     for key in ("Tab", "Space", "Tab", "Enter"):
         page.keyboard.press(key)
     expect(page.get_by_role("complementary")).to_be_focused()
@@ -254,9 +241,9 @@ def test_the_keyboard_alone_will_do(page, server):
     expect(rows(page).first.get_by_role("button").first).to_be_focused()
 
 
-@pytest.mark.parametrize("tab", ["query", "explain", "equivalents"])
+@pytest.mark.parametrize("tab", ["overview", "query", "explain", "equivalents"])
 def test_each_tab_opens_on_an_example_and_fits_a_phone(page, server, tab):
     page.set_viewport_size({"width": 360, "height": 740})
     visit(page, server, tab)
-    expect(page.locator("tbody tr, .card").first).to_be_visible()
+    expect(page.locator("tbody tr, .card, .counts").first).to_be_visible()
     assert page.evaluate("document.documentElement.scrollWidth") == 360

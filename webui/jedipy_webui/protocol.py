@@ -10,12 +10,11 @@ from rdflib import Graph
 from werkzeug.datastructures import MIMEAccept, MultiDict
 from werkzeug.exceptions import NotAcceptable, UnsupportedMediaType
 
-from jedipy.eval import QueryOptions, answer_query
 from jedipy.model.errors import EndpointError, JediError, QueryTimeout, UsageError
 from jedipy.model.run import Run
 from jedipy_webui.replies import GRAPH_TYPES, RESULT_TYPES, whole_reply, write_graph, write_result
 from jedipy_webui.service_description import PREFIXES, describe_service
-from jedipy_webui.site import current_site, new_run
+from jedipy_webui.site import current_site, graph_of, new_run
 
 T = TypeVar("T")
 Parameters = MultiDict[str, str]
@@ -38,7 +37,8 @@ def sparql() -> Response:
         return _graph_reply(describe_service(_own_url()), PREFIXES, run)
     if text is None:
         raise UsageError("The request has no query. Send it as the parameter 'query'.")
-    options = QueryOptions(
+    answer = graph_of(source, run=run).answer(
+        text,
         k=_number(parameters, "k", int, "a whole number of 1 or more"),
         lambda_=_number(parameters, "lambda", float, "a number from 0 to 1"),
         view=_single(parameters, "view") or "plain",
@@ -46,7 +46,6 @@ def sparql() -> Response:
         default_graphs=parameters.getlist("default-graph-uri"),
         named_graphs=parameters.getlist("named-graph-uri"),
     )
-    answer = answer_query(source, text, options, run)
     if answer.graph is not None:
         reply = _graph_reply(answer.graph, answer.prefixes, run)
     else:

@@ -8,7 +8,7 @@ from flask import Response, request
 from rdflib import Graph
 from werkzeug.wsgi import wrap_file
 
-from jedipy.eval import Answer
+from jedipy.internal import Answer
 from jedipy.model.errors import LimitExceeded, UsageError
 from jedipy.model.run import Run
 from jedipy.render.cells import NOT_XML

@@ -11,6 +11,7 @@ import waitress
 
 from jedipy.model.errors import UsageError
 from jedipy_webui.app import create_app
+from jedipy_webui.cautions import kept_by_request
 from jedipy_webui.site import Site
 
 _THREADS = 32
@@ -53,7 +54,7 @@ def serve_forever(site: Site, listener: socket.socket) -> None:
     # A short request waits this long for each busy thread, every time that it has let go of the interpreter.
     sys.setswitchinterval(_SWITCH_SECONDS)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-    waitress.create_server(
+    server = waitress.create_server(
         create_app(site),
         sockets=[listener],
         threads=_THREADS,
@@ -64,6 +65,8 @@ def serve_forever(site: Site, listener: socket.socket) -> None:
         # The application refuses sooner, with a message; this bounds what is received before it can.
         max_request_body_size=8 * site.body_bytes,
         max_request_header_size=site.head_bytes,
-        # They decide no access, but only how the server's own address is written in a reply.
+        # They grant no access. They tell how the server's own address is written, and that a proxy is there.
         clear_untrusted_proxy_headers=False,
-    ).run()
+    )
+    with kept_by_request():
+        server.run()

@@ -4,41 +4,55 @@ import math
 import threading
 import time
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
 from flask import current_app, request
 
-from jedipy.model.errors import UsageError
-from jedipy.model.limits import Limits
+from jedipy import KnowledgeGraph, Limits, UsageError
+from jedipy.browsing import index_names
+from jedipy.internal import GraphInRun
 from jedipy.model.run import Run
-from jedipy.sources.protocol import Reader, Source
+from jedipy_webui.operator_key import is_operator
+from jedipy_webui.sources import OpenedSources, ServedSource
 
 
 @dataclass(frozen=True, kw_only=True)
 class Site:
-    sources: Mapping[str, Source]
-    schema: Source | None
+    graph: KnowledgeGraph
+    """The sources that every visitor may use, with their schema."""
     timeout: float
     limits: Limits
+    language: str | None
     reply_megabytes: int
     hosts: Collection[str]
     """The names that a request may call this server by, beside localhost and IP addresses."""
     origins: Collection[str]
     """The other sites whose pages may read /sparql; "*" is all."""
+    key: str | None
+    """The secret that lets the operator open data in the page; None if nobody may."""
+    upload_megabytes: int
+    opened: OpenedSources = field(default_factory=OpenedSources)
 
-    def source(self, name: str | None) -> Source:
+    @cached_property
+    def public(self) -> Mapping[str, ServedSource]:
+        return {name: ServedSource(name, self.graph) for name in GraphInRun(Run(), self.graph).sources}
+
+    def sources(self) -> Mapping[str, ServedSource]:
+        """Those that the current request may use."""
+        return {**self.public, **self.opened.all()} if is_operator(self.key) else self.public
+
+    def source(self, name: str | None) -> ServedSource:
         """The source of that name, or the first."""
+        sources = self.sources()
         if name is None:
-            return next(iter(self.sources.values()))
-        if name not in self.sources:
-            raise UsageError(f"No source is named {name[:80]!r}. Choose from: {', '.join(self.sources)}.")
-        return self.sources[name]
+            return next(iter(sources.values()))
+        if name not in sources:
+            raise UsageError(f"No source is named {name[:80]!r}. Choose from: {', '.join(sources)}.")
+        return sources[name]
 
     def index_names(self) -> None:
-        """A source indexes its names when first asked, which no visitor should have to wait for."""
-        for source in self.sources.values():
-            if not source.remote:
-                source.session(Run()).default_graph().find_names("a", 1)
+        index_names(GraphInRun(Run(), self.graph))
 
     @property
     def head_bytes(self) -> int:
@@ -47,7 +61,7 @@ class Site:
 
     @property
     def body_bytes(self) -> int:
-        """Room for the longest query at twelve bytes a character, URL-encoded, or for a file of pairs."""
+        """Room for the longest query at twelve bytes a character, a file of pairs, or a part of an upload."""
         return max(12 * self.limits.query_length, 4 << 20)
 
 
@@ -74,5 +88,9 @@ def new_run(hangup: Hangup | None = None, *, at_most: float = math.inf) -> Run:
     return Run(min(site.timeout, at_most), site.limits, cancel=hangup or Hangup())
 
 
-def open_reader(source: Source, *, at_most: float = math.inf) -> Reader:
-    return source.session(new_run(at_most=at_most)).default_graph()
+def graph_of(*sources: ServedSource, run: Run | None = None) -> GraphInRun:
+    """These sources side by side, on the `run` given or on a new one."""
+    whole = GraphInRun(run or new_run(), *(source.graph for source in sources))
+    if closed := [source.name for source in sources if source.name not in whole.sources]:
+        raise UsageError(f"The source {closed[0]} has been closed.")
+    return whole.only(*(source.name for source in sources))

@@ -10,7 +10,7 @@ from typing import Generic, TypeVar
 from rdflib.term import BNode, Node, URIRef
 
 from jedipy.model.annotations import UNFOLDING
-from jedipy.model.arrays import Ids, Mask, distinct
+from jedipy.model.arrays import Ids, Mask, among, distinct
 from jedipy.model.errors import EndpointError, UsageError
 from jedipy.model.property_paths import (
     AlternativePath,
@@ -105,6 +105,8 @@ class GraphContext(Library, Generic[Options]):
         self.counts = Counts(self.graph, run)
         self.ends = self.terms.encode(self.entities)
         self._require_different_entities()
+        avoided = self.terms.encode([self.entity(name) for name in self.options.avoid])
+        self.avoided = distinct(self.graph.nodes_of(avoided) if isinstance(self.graph, Merged) else avoided)
         self.unwalked = self.ignored(self.options)
         self.walked = self.all_but(self.unwalked)
 
@@ -159,7 +161,7 @@ class RequestContext(GraphContext[ExplainOptions]):
 
     def admit(self, nodes: Ids) -> Mask:
         """Mark the nodes that may lie between the two entities."""
-        admitted = self.terms.are_iris(nodes).copy()
+        admitted = self.terms.are_iris(nodes) & ~among(nodes, self.avoided)
         if self.options.entity_prefix:
             start = spell(self._entity_prefix)[:-1]
             admitted[admitted] = [

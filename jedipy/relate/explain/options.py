@@ -34,6 +34,8 @@ class SharedOptions:
     """How many to keep: paths or routes; patterns, for the ranking `pattern` and the search `schema`."""
     ignore: Named = STRUCTURAL
     """The predicates that are not walked."""
+    avoid: Named = ()
+    """The entities that no path may pass."""
     max_degree: int | None = None
     """The most edges that an inner node may have."""
     view: str = "plain"
@@ -44,6 +46,7 @@ class SharedOptions:
         if self.max_degree is not None:
             require_count("max_degree", self.max_degree)
         object.__setattr__(self, "ignore", listed("ignore", self.ignore))
+        object.__setattr__(self, "avoid", listed("avoid", self.avoid))
         checked_view(self.view)
         label_languages(self.language)
 

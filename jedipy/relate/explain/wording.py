@@ -86,7 +86,8 @@ def _informed_hint(context: RequestContext) -> str:
 
 def _past_the_bars(context: RequestContext) -> list[str]:
     degree = [] if context.max_degree is None else [f"a maximum degree above {context.max_degree:,}"]
-    return [*degree, *(["no entity prefix"] if context.options.entity_prefix else [])]
+    avoided = ["avoiding fewer entities"] if context.options.avoid else []
+    return [*degree, *avoided, *(["no entity prefix"] if context.options.entity_prefix else [])]
 
 
 def _past_the_search(context: RequestContext) -> list[str]:

@@ -178,7 +178,7 @@ class RouteFinder:
 
     def _admit(self, most: float) -> Callable[[Ids], Mask]:
         def admit(nodes: Ids) -> Mask:
-            admitted = self._context.are_resources(nodes)
+            admitted = self._context.are_resources(nodes) & ~among(nodes, self._context.avoided)
             if most < inf:
                 admitted[admitted] = self._sparing.degrees(nodes[admitted]) <= most
             return admitted

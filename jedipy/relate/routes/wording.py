@@ -43,6 +43,7 @@ def _unconnected(context: RouteContext, finders: Sequence[RouteFinder], who: str
     bars = [
         *([f"of at most {counted(options.max_length, 'edge')}"] if options.max_length else []),
         *([f"through nodes of at most {counted(options.max_degree, 'edge')}"] if options.max_degree else []),
+        *(["round the avoided entities"] if options.avoid else []),
         *(["without the ignored predicates"] if options.ignore else []),
     ]
     if bars:

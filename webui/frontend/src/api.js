@@ -1,19 +1,25 @@
 // Calls to the server. Addresses are relative, so the page also works under a proxy's path prefix.
+import { stored } from "./storage.js";
 
 export class Failure extends Error {
-  /** `kind` is syntax, usage, timeout, limit, source or server; a syntax error has a line and a column. */
+  /** `kind` is syntax, usage, timeout, limit, source, data or server; a syntax error has a line and a column. */
   constructor({ kind, message, line, column }) {
     super(message);
     Object.assign(this, { kind, line, column });
   }
 }
 
+/** `body` is sent as JSON, unless it is bytes. */
 async function post(route, body, signal) {
+  const [key, isBytes] = [stored("key"), body instanceof ArrayBuffer];
   try {
     return await fetch(`api/${route}`, {
       method: "POST",
-      headers: { "Content-Type": "application/json" },
-      body: JSON.stringify(body),
+      headers: {
+        "Content-Type": isBytes ? "application/octet-stream" : "application/json",
+        ...(key && { "X-Jedi-Key": key }),
+      },
+      body: isBytes ? body : JSON.stringify(body),
       signal,
     });
   } catch (error) {

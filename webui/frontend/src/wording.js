@@ -9,3 +9,8 @@ export const percent = (share) => (share > 0 && share < 0.01 ? "<1%" : `${Math.r
 
 /** Three decimals, or three digits of a value that is smaller than that. */
 export const score = (value) => (value && Math.abs(value) < 0.01 ? value.toPrecision(3) : value.toFixed(3));
+
+export const cost = (value) => value.toLocaleString("en", { maximumSignificantDigits: 10 });
+
+export const megabytes = (bytes) =>
+  bytes < 2 ** 20 ? `${number(Math.ceil(bytes / 1024))} kB` : `${(bytes / 2 ** 20).toFixed(1)} MB`;

@@ -1,33 +1,29 @@
 """The Equivalents tab's search."""
 
-from jedipy.relate.equivalents import Equivalent, EquivalentsOptions, find_equivalents
-from jedipy_webui.api.messages import (
-    Json,
-    TermList,
-    given,
-    given_options,
-    given_source,
-    outcome,
-    timed_routes,
-)
-from jedipy_webui.site import new_run, open_reader
+from flask import Blueprint
+
+from jedipy import Equivalent, KnowledgeGraph
+from jedipy_webui.api.messages import Json, TermList, given, given_options, given_source, outcome
+from jedipy_webui.site import graph_of, new_run
 
 _PLAIN_FIELDS = ("expression", "score", "coverage", "frequency", "brevity", "pairs", "instances", "query")
 
-routes = timed_routes("equivalents")
+routes = Blueprint("equivalents", __name__)
 
 
 @routes.post("/equivalents")
 def equivalents() -> Json:
     source, run, terms = given_source(), new_run(), TermList()
-    found = find_equivalents(source, given("expression", str), given_options(EquivalentsOptions), run)
+    found = graph_of(source, run=run).equivalents(
+        given("expression", str), **given_options(KnowledgeGraph.equivalents)
+    )
     return {
         "expression": found.expression,
         "sampled": found.sampled,
         "candidates": found.candidates,
         "hint": found.hint,
         "ranked": [_equivalent_json(equivalent, terms) for equivalent in found],
-        "terms": terms.named_by(open_reader(source)),
+        "terms": terms.named_by(source),
         **outcome(run),
     }
 

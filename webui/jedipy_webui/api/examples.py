@@ -1,122 +1,126 @@
-"""Examples for each tab, so that the first visit shows something that works."""
+"""Examples for each tab, so that the first visit shows something worth seeing."""
 
-import numpy as np
+from collections.abc import Mapping
+
 from flask import Blueprint
-from rdflib.namespace import OWL, RDF
 from rdflib.term import Node
 
-from jedipy.model.arrays import Ids, among, distinct
-from jedipy.model.errors import EndpointError, LimitExceeded, QueryTimeout
+from jedipy import EndpointError, LimitExceeded, QueryTimeout
+from jedipy.browsing import DEPTH, Chain, Starts, cost_variable, find_starts, usable_prefixes
+from jedipy.internal import GraphInRun
 from jedipy.model.spelling import spell
 from jedipy.render.terms import written
-from jedipy.sources.entities import labels
-from jedipy.sources.protocol import ALL_PREDICATES, Frontier, Predicates, Reader, Source
-from jedipy_webui.api.kept import Kept
-from jedipy_webui.api.messages import Json, given_source, term_json
-from jedipy_webui.api.sample_examples import SAMPLE_EXAMPLES, SAMPLE_MARKS
-from jedipy_webui.site import Hangup, open_reader
+from jedipy_webui.api.messages import Json, given_source, labels_in, shown_label
+from jedipy_webui.api.sample_examples import BUNDLED
+from jedipy_webui.site import Hangup, graph_of, new_run
+from jedipy_webui.sources import ServedSource
 
-_SECONDS = 10
-_LOOKED_AT = 200
-_MOST_EDGES = 60
-"""Examples keep to nodes with no more edges than this: paths through hubs are slow, and say little."""
-_NONE: Json = {"query": [], "explain": [], "equivalents": []}
+_SECONDS = 15
+_NONE: Json = {"query": [], "relate": [], "explain": [], "equivalents": []}
 
 routes = Blueprint("examples", __name__)
-
-_examples: Kept[Json] = Kept(64)
 
 
 @routes.post("/examples")
 def examples() -> Json:
     source = given_source()
-    return _examples.get(id(source), lambda: _examples_of(source))
+    found: Json = source.kept.get("examples", lambda: _examples_of(source))
+    return found
 
 
-def _examples_of(source: Source) -> Json:
+def starts_of(source: ServedSource) -> Starts | None:
     """A source that fails to give any is not asked again at each visit."""
-    try:
-        return _examples_in(source, open_reader(source, at_most=_SECONDS))
-    except (QueryTimeout, LimitExceeded, EndpointError):
-        if Hangup().is_set():
-            raise
+
+    def find() -> Starts | None:
+        graph = graph_of(source, run=new_run(at_most=_SECONDS))
+        try:
+            return find_starts(graph.sources[source.name], graph.run)
+        except (QueryTimeout, LimitExceeded, EndpointError):
+            if Hangup().is_set():
+                raise
+            return None
+
+    starts: Starts | None = source.kept.get("starts", find)
+    return starts
+
+
+def _examples_of(source: ServedSource) -> Json:
+    if (starts := starts_of(source)) is None:
         return _NONE
+    graph = graph_of(source)
+    reader = graph.reader()
+    for marks, bundled in BUNDLED:
+        if reader.has_nodes(reader.terms.encode(marks)).all():
+            return bundled
+    return _examples_from(starts, source, graph)
 
 
-def _examples_in(source: Source, reader: Reader) -> Json:
-    terms = reader.terms
-    if reader.has_nodes(terms.encode(SAMPLE_MARKS)).all():
-        return SAMPLE_EXAMPLES
-    if source.remote:
-        nodes = distinct(reader.scan_up_to(ALL_PREDICATES, 5 * _LOOKED_AT).hops.near)[:_LOOKED_AT]
-    else:
-        nodes = reader.nodes()
-        nodes = nodes[:: max(1, len(nodes) // (100 * _LOOKED_AT))]
-    chosen = _choose(reader, nodes[terms.are_iris(nodes)])
-    if chosen is None:
+def _examples_from(starts: Starts, source: ServedSource, graph: GraphInRun) -> Json:
+    chain = starts.chain
+    if chain is None:
         return _NONE
-    return _examples_about(reader, source, *terms.decode(np.array(chosen)))
-
-
-def _choose(reader: Reader, nodes: Ids) -> tuple[int, int, int] | None:
-    """A well-linked node, its commonest predicate, and the node that shares most neighbours with it."""
-    links = Predicates(frozenset(reader.terms.encode([RDF.type, OWL.sameAs]).tolist()), negated=True)
-    degrees = reader.degrees(_modest(reader, nodes), False)
-    for start in _commonest(reader, degrees.node)[:10]:
-        (first,) = reader.hops([Frontier(np.array([start]), False, links)])
-        linking = reader.terms.are_iris(first.far) & (first.far != start)
-        if not linking.any():
-            continue
-        between = _modest(reader, distinct(first.far[linking]))
-        second = np.concatenate(
-            [hops.far for hops in reader.hops([Frontier(between, way, links) for way in (False, True)])]
-        )
-        second = second[reader.terms.are_iris(second) & (second != start)]
-        ends = second if len(second) else first.far[linking]
-        modest = ends[among(ends, _modest(reader, distinct(ends)))]
-        end = _commonest(reader, modest if len(modest) else ends)[0]
-        return start, _commonest(reader, first.predicate[linking])[0], end
-    return None
-
-
-def _modest(reader: Reader, nodes: Ids) -> Ids:
-    return nodes[reader.capped_degrees(nodes, ALL_PREDICATES, _MOST_EDGES + 1) <= _MOST_EDGES]
-
-
-def _commonest(reader: Reader, ids: Ids) -> list[int]:
-    values, counts = np.unique(ids, return_counts=True)
-    order = reader.terms.spelling_order(values)
-    ranked: list[int] = values[order][np.argsort(-counts[order], kind="stable")].tolist()
-    return ranked
-
-
-def _examples_about(reader: Reader, source: Source, start: Node, predicate: Node, end: Node) -> Json:
-    names = {
-        term: term_json(term, name)["label"] for term, name in labels(reader, [start, predicate, end]).items()
-    }
-    one, via, other = (written(term, source.prefixes) for term in (start, predicate, end))
+    pairs = starts.pairs
+    terms = [chain.start, chain.end, chain.cost, *chain.predicates, *starts.predicates, *sum(pairs, ())]
+    labels = labels_in([source], (term for term in terms if term is not None))
+    names = {term: shown_label(term, label) for term, label in labels.items()}
+    titles = [f"{names[one]} and {names[other]}" for one, other in pairs]
     # Merely opening a tab should not set someone's endpoint to hard work.
-    effort = {"depth": 1, "sample_size": 100} if source.remote else {}
-    longest = 2 if source.remote else 3
-    pair = f"{names[start]} and {names[end]}"
-    queries = {
-        f"Links between {pair}": f"{one} (_|^_){{1,{longest}}}-> {other}",
-        f"Chains of {names[predicate]} from {names[start]}": f"{one} {via}{{1,4}}-> ?end",
-    }
+    remote = graph.sources[source.name].remote
+    view = {} if starts.view == "plain" else {"view": starts.view}
+    effort = {"depth": 1, "sample_size": 100} if remote else {}
+    queries = _queries(starts, chain, names, 2 if remote else DEPTH)
     return {
-        "query": [
-            {"title": title, "query": f"SELECT * WHERE {{\n  {pattern} .\n}}\nDIVERSIFY 5 LAMBDA 0.5"}
-            for title, pattern in queries.items()
+        "query": [{"title": title, "query": query} for title, query in queries.items()],
+        "relate": [
+            {"title": title, "entities": list(map(spell, pair))}
+            for title, pair in zip(titles, pairs, strict=True)
         ],
         "explain": [
             {
-                "title": pair,
-                "from": spell(start),
-                "to": spell(end),
-                "options": {"max_length": longest} if source.remote else {},
+                "title": title,
+                "from": spell(one),
+                "to": spell(other),
+                "options": view | ({"max_length": 2} if remote else {}),
             }
+            for title, (one, other) in zip(titles, pairs, strict=True)
         ],
         "equivalents": [
-            {"title": names[predicate], "expression": via, "options": {"ignore": "rdf:type", **effort}}
+            {
+                "title": names[predicate],
+                "expression": written(predicate, usable_prefixes(graph.prefixes)),
+                "options": {"ignore": "rdf:type", **effort},
+            }
+            for predicate in starts.predicates
         ],
     }
+
+
+def _queries(starts: Starts, chain: Chain, names: Mapping[Node, str], longest: int) -> dict[str, str]:
+    """By title. Simple mode can show them, and then gives them prefixes."""
+    over = f" OVER jedi:{starts.view}" * (starts.view != "plain")
+    span = f"from {names[chain.start]}" + ("" if chain.end is None else f" to {names[chain.end]}")
+    first, *others = chain.predicates
+    if chain.cost is None:
+        title, via = (f"Paths {span}", "_") if others else (f"Chains of {names[first]} {span}", spell(first))
+        # An ontology is deep and sparse.
+        depth = 2 * DEPTH if starts.view == "owl" else DEPTH
+        queries = {title: _query(chain.start, f"{via}{{1,{depth}}}->{over}", chain.end)}
+    else:
+        via = f"({'|'.join(map(spell, chain.predicates))})" if others else spell(first)
+        rest = f"->{over} COST {spell(chain.cost)} AS {cost_variable(chain.cost)}"
+        cheapest = _query(chain.start, f"CHEAPEST 5 {via}{rest}", chain.end, picks=False)
+        queries = {
+            f"The cheapest routes {span}, by {names[chain.cost]}": cheapest,
+            f"Unlike routes {span}": _query(chain.start, f"{via}{{1,{DEPTH}}}{rest}", chain.end),
+        }
+    return queries | {
+        f"Links between {names[one]} and {names[other]}": _query(
+            one, f"(!a|^!a){{1,{longest}}}->{over}", other
+        )
+        for one, other in starts.pairs[-1:]
+    }
+
+
+def _query(start: Node, verb: str, end: Node | None, *, picks: bool = True) -> str:
+    pattern = f"{spell(start)} {f'({verb})' if ' ' in verb else verb} {'?end' if end is None else spell(end)}"
+    return f"SELECT * WHERE {{\n  {pattern} .\n}}" + "\nDIVERSIFY 5 LAMBDA 0.5" * picks

@@ -1,33 +1,20 @@
-"""The Explain tab: an explanation, what can be asked of it next, and a batch of pairs."""
+"""The Explain tab: routes or ranked paths, what can be asked of them next, and a batch of pairs.
+
+A question's `method` is "explain", between `from` and `to`, or "relate", between its `entities`.
+"""
 
 import base64
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 
-from flask import Response, stream_with_context
-from rdflib.term import Node
+from flask import Blueprint, Response, stream_with_context
 from werkzeug.exceptions import BadRequest
 
-from jedipy.formats.pair_files import PairRow, parse_pairs
-from jedipy.formats.text_files import decode_text
-from jedipy.model.errors import JediError
-from jedipy.model.path import Path
+from jedipy import Explanation, JediError, KnowledgeGraph, Path, Relationship, Route, UsageError, browsing
+from jedipy.internal import GraphInRun, read_text
 from jedipy.model.run import Run
 from jedipy.model.spelling import read_term
-from jedipy.relate.explain import (
-    CSV_HEADER,
-    ExplainOptions,
-    Explanation,
-    Outcome,
-    compare_with_full,
-    csv_rows,
-    explain,
-    explain_pairs,
-    find_similar_pairs,
-    summarise,
-)
 from jedipy.render.cells import delimited
-from jedipy_webui.api.kept import Kept
 from jedipy_webui.api.messages import (
     Json,
     TermList,
@@ -37,15 +24,17 @@ from jedipy_webui.api.messages import (
     given_sources,
     given_texts,
     outcome,
-    timed_routes,
 )
+from jedipy_webui.kept import Kept
 from jedipy_webui.replies import whole_reply
-from jedipy_webui.site import Hangup, current_site, new_run
+from jedipy_webui.site import Hangup, current_site, graph_of, new_run
 
 _PATHS_SENT = 1000
 _MEMBERS_SENT = 200
+_MOST_ENTITIES = 12
+_COLUMNS = {"explain": browsing.PATH_COLUMNS, "relate": browsing.ROUTE_COLUMNS}
 
-routes = timed_routes("explain")
+routes = Blueprint("explain", __name__)
 
 # An explanation keeps the graph of its summary, so that regrouping reads no source.
 _explanations: Kept[Explanation] = Kept(8)
@@ -55,13 +44,19 @@ _explanations: Kept[Explanation] = Kept(8)
 def explanation() -> Json:
     run, terms = new_run(), TermList()
     found = _explanations.put(_question(), _explain(run))
+    if isinstance(found, Relationship):
+        ends = found.entities
+        paths = [_route_json(found, route, terms) for route in found.routes[:_PATHS_SENT]]
+    else:
+        ends = found.source, found.target
+        paths = [_path_json(found, path, terms) for path in found.paths[:_PATHS_SENT]]
     return {
         "message": found.message,
-        "ends": terms.places([found.source, found.target]),
+        "ends": terms.places(ends),
         "total": len(found.paths),
-        "paths": [_path_json(found, path, terms) for path in found.paths[:_PATHS_SENT]],
+        "paths": paths,
         "scores": found.scores[:_PATHS_SENT],
-        "terms": terms.named(found.labels),
+        "terms": terms.named_by(*given_sources()) if _method() == "explain" else terms.named(found.labels),
         **outcome(run),
     }
 
@@ -70,7 +65,7 @@ def explanation() -> Json:
 def summary() -> Json:
     run, terms = new_run(), TermList()
     types, predicates = ([read_term(term) for term in given_texts(name)] for name in ("types", "predicates"))
-    made = summarise(_recall(run), run, types, predicates)
+    made = GraphInRun(run).summary(_recall(run), types, predicates)
     return {
         "blocks": [
             {
@@ -82,8 +77,8 @@ def summary() -> Json:
         ],
         "edges": [edge._asdict() | {"predicates": terms.places(edge.predicates)} for edge in made.edges],
         "sizes": {name: getattr(made, name)._asdict() for name in ("found", "pruned", "grouped")},
-        "types": _counts_json(made.types, terms),
-        "predicates": _counts_json(made.predicates, terms),
+        "types": terms.counted(made.types),
+        "predicates": terms.counted(made.predicates),
         "terms": terms.named(made.labels),
         **outcome(run),
     }
@@ -93,8 +88,8 @@ def summary() -> Json:
 def similar() -> Json:
     """`path` is the index of the path whose pattern is wanted, or -1 for the whole explanation."""
     run, terms = new_run(), TermList()
-    index = given("path", int)
-    pairs = find_similar_pairs(_recall(run), run, None if index < 0 else index)
+    index, by_type = given("path", int), given("byType", bool, _method() == "relate")
+    pairs = GraphInRun(run).similar_pairs(_recall(run), None if index < 0 else index, by_type=by_type)
     return {
         "query": pairs.query,
         "message": pairs.message,
@@ -108,14 +103,14 @@ def similar() -> Json:
 @routes.post("/explain/ndcg")
 def ndcg() -> Json:
     run = new_run()
-    return {"ndcg": compare_with_full(_recall(run), run)}
+    return {"ndcg": GraphInRun(run).ndcg(_recall(run))}
 
 
 @routes.post("/explain/export")
 def export() -> Response:
-    run = new_run()
-    row = PairRow(1, given("from", str), given("to", str), None)
-    return whole_reply(delimited(CSV_HEADER, csv_rows(Outcome(row, _recall(run), None))), "text/csv", run)
+    run, names, columns = new_run(), _entities(), _COLUMNS[_method()]
+    done = browsing.Outcome(browsing.PairRow(1, names[0], names[-1], None), _recall(run), None)
+    return whole_reply(delimited(_header(columns), browsing.csv_rows(done, columns)), "text/csv", run)
 
 
 @routes.post("/explain/batch")
@@ -125,18 +120,16 @@ def batch() -> Response:
         content = base64.b64decode(given("content", str), validate=True)
     except ValueError:
         raise BadRequest("The file's content is to be in base64.") from None
-    name = given("name", str)
-    rows = parse_pairs(decode_text(content, name), name)
-    site = current_site()
-    run = Run(None, site.limits, cancel=Hangup())
-    options = given_options(ExplainOptions)
-    outcomes = explain_pairs(given_sources(), rows, options, run, schema=site.schema, timeout=site.timeout)
+    name, site = given("name", str), current_site()
+    rows = browsing.parse_pairs(read_text(browsing.InMemory(name, content)), name)
+    graph = graph_of(*given_sources(), run=Run(None, site.limits, cancel=Hangup()))
+    columns, outcomes = graph.each_pair(_method(), rows, site.timeout, **_options())
 
     def replies() -> Iterator[Json]:
-        yield {"total": len(rows), "csv": "".join(delimited(CSV_HEADER, []))}
+        yield {"total": len(rows), "csv": "".join(delimited(_header(columns), []))}
         try:
             for done in outcomes:
-                _, *lines = delimited(CSV_HEADER, csv_rows(done))
+                _, *lines = delimited((), browsing.csv_rows(done, columns))
                 yield {"csv": "".join(lines), "line": done.row.line, "problem": done.problem}
         except JediError as error:
             yield failure_of(error)
@@ -145,18 +138,41 @@ def batch() -> Response:
     return Response(stream_with_context(lines), mimetype="application/x-ndjson")
 
 
+def _method() -> str:
+    if (method := given("method", str, "explain")) not in _COLUMNS:
+        raise BadRequest(f"The method is one of: {', '.join(_COLUMNS)}.")
+    return method
+
+
+def _options() -> Json:
+    return given_options(getattr(KnowledgeGraph, _method()))
+
+
+def _entities() -> list[str]:
+    if _method() == "explain":
+        return [given("from", str), given("to", str)]
+    if not 2 <= len(names := given_texts("entities")) <= _MOST_ENTITIES:
+        raise UsageError(f"Name from 2 to {_MOST_ENTITIES} entities.")
+    return names
+
+
 def _question() -> tuple[object, ...]:
-    options = json.dumps(given("options", dict), sort_keys=True)
-    return *map(id, given_sources().values()), given("from", str), given("to", str), options
+    return _method(), tuple(given_sources()), tuple(_entities()), json.dumps(_options(), sort_keys=True)
 
 
 def _explain(run: Run) -> Explanation:
-    ends = given("from", str), given("to", str)
-    return explain(given_sources(), *ends, given_options(ExplainOptions), run, current_site().schema)
+    graph, names = graph_of(*given_sources(), run=run), _entities()
+    return (
+        graph.relate(*names, **_options()) if _method() == "relate" else graph.explain(*names, **_options())
+    )
 
 
 def _recall(run: Run) -> Explanation:
     return _explanations.get(_question(), lambda: _explain(run))
+
+
+def _header(columns: Sequence[str]) -> list[str]:
+    return [*browsing.CSV_HEADER[:4], *columns, browsing.CSV_HEADER[-1]]
 
 
 def _path_json(found: Explanation, path: Path, terms: TermList) -> Json:
@@ -164,5 +180,7 @@ def _path_json(found: Explanation, path: Path, terms: TermList) -> Json:
     return terms.path(path) | {"origins": [found.origins[edge] for edge in path.triples] if several else None}
 
 
-def _counts_json(counts: Mapping[Node, int], terms: TermList) -> list[Json]:
-    return [{"term": terms.place(term), "count": count} for term, count in counts.items()]
+def _route_json(found: Relationship, route: Route, terms: TermList) -> Json:
+    """Its first path, and for each step all the predicates."""
+    steps = [[(terms.place(predicate), backward) for predicate, backward in step] for step in route.steps]
+    return _path_json(found, route.paths[0], terms) | {"steps": steps, "text": route.text}

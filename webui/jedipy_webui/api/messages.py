@@ -1,21 +1,23 @@
 """What the page sends, and the parts that its replies share."""
 
+import inspect
 import time
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar
 
-from flask import Blueprint, g, request
+from flask import g, request
 from rdflib.term import Literal, Node, URIRef
 from werkzeug.exceptions import BadRequest
 
-from jedipy import errors
+from jedipy import browsing
+from jedipy.model import errors
 from jedipy.model.names import local_name
 from jedipy.model.path import Path, path_in
 from jedipy.model.run import Run
 from jedipy.model.spelling import spell
-from jedipy.sources.entities import labels
-from jedipy.sources.protocol import Reader, Source
-from jedipy_webui.site import current_site
+from jedipy_webui.cautions import cautions
+from jedipy_webui.site import current_site, graph_of
+from jedipy_webui.sources import ServedSource
 
 T = TypeVar("T")
 Json = dict[str, Any]
@@ -26,13 +28,14 @@ _KINDS = {
     errors.QueryTimeout: "timeout",
     errors.LimitExceeded: "limit",
     errors.EndpointError: "source",
+    errors.DataError: "data",
 }
 
 
-def given(name: str, kind: type[T]) -> T:
+def given(name: str, kind: type[T], default: T | None = None) -> T:
     """A field of the request. Only JSON is taken, which no other site's page can send unasked."""
     body = request.get_json()
-    value = body.get(name) if isinstance(body, dict) else None
+    value = body.get(name, default) if isinstance(body, dict) else None
     if not isinstance(value, kind):
         raise BadRequest(f"The request needs '{name}' as a {kind.__name__}.")
     return value
@@ -42,23 +45,32 @@ def given_texts(name: str) -> list[str]:
     return [str(item) for item in given(name, list)]
 
 
-def given_source() -> Source:
+def given_source() -> ServedSource:
     return current_site().source(given("source", str))
 
 
-def given_sources() -> dict[str, Source]:
-    sources = {name: current_site().source(name) for name in given_texts("sources")}
+def given_sources() -> list[ServedSource]:
+    sources = [current_site().source(name) for name in dict.fromkeys(given_texts("sources"))]
     if not sources:
         raise errors.UsageError("Choose at least one source.")
     return sources
 
 
-def given_options(make: Callable[..., T]) -> T:
-    """The options object of a search, which checks the values itself."""
-    try:
-        return make(**given("options", dict))
-    except TypeError as error:
-        raise BadRequest(f"The options are not those of this search: {error}") from None
+def options_of(method: Callable[..., object]) -> Json:
+    """Those that a visitor may set of a method of `KnowledgeGraph`, with their defaults."""
+    return {
+        name: parameter.default
+        for name, parameter in inspect.signature(method).parameters.items()
+        if parameter.kind is parameter.KEYWORD_ONLY and name not in ("timeout", "limits")
+    }
+
+
+def given_options(method: Callable[..., object]) -> Json:
+    """The method checks the values itself."""
+    options, known = given("options", dict), options_of(method)
+    if unknown := [name for name in options if name not in known]:
+        raise BadRequest(f"This search has no option {unknown[0][:80]!r}.")
+    return ({"language": current_site().language} if "language" in known else {}) | options
 
 
 def failure_of(error: errors.JediError) -> Json:
@@ -68,15 +80,23 @@ def failure_of(error: errors.JediError) -> Json:
     return {"failure": failure}
 
 
-def timed_routes(name: str) -> Blueprint:
-    """A blueprint whose routes can give an `outcome`."""
-    routes = Blueprint(name, __name__)
-    routes.before_request(lambda: setattr(g, "started", time.perf_counter()))
-    return routes
+def start_clock() -> None:
+    g.started = time.perf_counter()
 
 
 def outcome(run: Run) -> Json:
-    return {"inexact": run.inexact_reasons, "seconds": time.perf_counter() - g.started}
+    return {
+        "inexact": run.inexact_reasons,
+        "cautions": cautions(),
+        "seconds": time.perf_counter() - g.started,
+    }
+
+
+def labels_in(
+    sources: Iterable[ServedSource], terms: Iterable[Node], run: Run | None = None
+) -> dict[Node, str]:
+    """Without a `run`, on a new one: the search may have used up its own."""
+    return browsing.labels(graph_of(*sources, run=run), terms, current_site().language)
 
 
 class TermList:
@@ -91,9 +111,13 @@ class TermList:
     def places(self, terms: Iterable[Node]) -> list[int]:
         return [self.place(term) for term in terms]
 
+    def counted(self, counts: Mapping[Node, int]) -> list[Json]:
+        return [{"term": self.place(term), "count": count} for term, count in counts.items()]
+
     def path(self, path: Path) -> Json:
         nodes, predicates = self.places(path.nodes), self.places(path.predicates)
-        return {"nodes": nodes, "predicates": predicates, "backward": path.backward}
+        costs = {} if path.costs is None else {"costs": path.costs}
+        return {"nodes": nodes, "predicates": predicates, "backward": path.backward, **costs}
 
     def cell(self, term: Node | None) -> Json | int | None:
         if (path := path_in(term)) is not None:
@@ -103,22 +127,19 @@ class TermList:
     def named(self, names: Mapping[Node, str]) -> list[Json]:
         return [term_json(term, names.get(term)) for term in self._places]
 
-    def named_by(self, *readers: Reader) -> list[Json]:
-        """With the labels of the first of `readers` that has one."""
-        names: dict[Node, str] = {}
-        for reader in reversed(readers):
-            found = labels(reader, self._places)
-            names |= {term: name for term, name in found.items() if name != local_name(str(term))}
-        return self.named(names)
+    def named_by(self, *sources: ServedSource) -> list[Json]:
+        return self.named(labels_in(sources, self._places))
+
+
+def shown_label(term: Node, label: str | None) -> str:
+    if isinstance(term, URIRef) and label in (None, bare := local_name(str(term))):
+        return bare.replace("_", " ").strip() or bare
+    return str(label) if label is not None else str(term) if isinstance(term, Literal) else spell(term)
 
 
 def term_json(term: Node, label: str | None) -> Json:
     kind = "iri" if isinstance(term, URIRef) else "literal" if isinstance(term, Literal) else "blank"
-    if kind == "iri" and label in (None, bare := local_name(str(term))):
-        label = bare.replace("_", " ").strip() or bare
-    elif label is None:
-        label = str(term) if kind == "literal" else spell(term)
-    shown = str(label)
+    shown = shown_label(term, label)
     if len(shown) > _LONGEST_LABEL:
         shown = shown[:_LONGEST_LABEL] + "…"
     return {"id": spell(term), "kind": kind, "value": str(term) if kind == "iri" else None, "label": shown}

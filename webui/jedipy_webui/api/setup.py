@@ -4,26 +4,36 @@ from collections.abc import Mapping
 
 from flask import Blueprint
 
+from jedipy import KnowledgeGraph
 from jedipy.model.names import BUILT_IN_PREFIXES
-from jedipy.relate.equivalents import EquivalentsOptions
-from jedipy.relate.explain import ExplainOptions
+from jedipy.model.prefixes import WELL_KNOWN
 from jedipy.render.terms import written
-from jedipy_webui.api.messages import Json
-from jedipy_webui.site import current_site
+from jedipy_webui.api.messages import Json, options_of
+from jedipy_webui.operator_key import refusal
+from jedipy_webui.site import current_site, graph_of
 
 routes = Blueprint("setup", __name__)
 
 
 @routes.post("/setup")
 def setup() -> Json:
+    site = current_site()
+    opening = {"refusal": refusal(site.key), "megabytes": site.upload_megabytes}
     return {
         "sources": [
-            {"name": name, "prefixes": {**BUILT_IN_PREFIXES, **source.prefixes}}
-            for name, source in current_site().sources.items()
+            {
+                "name": name,
+                "prefixes": {**BUILT_IN_PREFIXES, **graph_of(source).prefixes},
+                "closable": name not in site.public,
+                "messages": source.messages,
+            }
+            for name, source in site.sources().items()
         ],
+        "wellKnown": WELL_KNOWN,
+        "opening": None if site.key is None else opening,
         "defaults": {
-            "explain": _as_fields(vars(ExplainOptions())),
-            "equivalents": _as_fields(vars(EquivalentsOptions())),
+            name: _as_fields(options_of(getattr(KnowledgeGraph, name)))
+            for name in ("relate", "explain", "equivalents")
         },
     }
 

@@ -108,7 +108,7 @@ export function EquivalentsTab({ parameters, record }) {
   useEffect(() => {
     if (form.expression) run(form, true);
   }, []);
-  const examples = useExamples("equivalents", ([first]) => {
+  const examples = useExamples(({ equivalents: [first] }) => {
     if (first && !form.expression) open(first, true);
   });
 
@@ -117,7 +117,7 @@ export function EquivalentsTab({ parameters, record }) {
       <Composer label="Equivalents" action="Find equivalents" onRun={() => run(form)}>
         <div class="composer-head">
           <h2>Paths that say the same</h2>
-          <ExampleMenu examples={examples} onPick={(example) => open(example, false)} />
+          <ExampleMenu examples={examples?.equivalents} onPick={(example) => open(example, false)} />
         </div>
         <Fields
           form={form}

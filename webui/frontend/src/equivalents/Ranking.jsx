@@ -1,13 +1,13 @@
 import { addressOf } from "../address.js";
 import { fetchFile } from "../api.js";
 import { download } from "../download.js";
+import { useDrawer } from "../explore/useDrawer.jsx";
 import { useServed } from "../served.js";
 import { useTask } from "../useTask.js";
 import { Term } from "../widgets/Cells.jsx";
 import { Code } from "../widgets/Code.jsx";
 import { Exports, Meter } from "../widgets/Controls.jsx";
-import { Caution, Inexact, Notice, ResultBar } from "../widgets/States.jsx";
-import { useDrawer } from "../widgets/useDrawer.jsx";
+import { Caution, Doubts, Errand, Notice, ResultBar } from "../widgets/States.jsx";
 import { count, number, percent } from "../wording.js";
 
 const EXPORTED = ["expression", "score", "coverage", "frequency", "brevity", "pairs", "instances"];
@@ -128,7 +128,7 @@ function Card({ found, rank, reply, onInspect }) {
 
 export function Ranking({ reply }) {
   const errand = useTask();
-  const { inspect, drawer } = useDrawer(reply);
+  const { inspect, drawer } = useDrawer(reply, { sources: [useServed().name] });
   const { ranked } = reply;
   if (!ranked.length) {
     return (
@@ -160,9 +160,9 @@ export function Ranking({ reply }) {
       >
         <Exports formats={{ CSV: saveCsv }} />
       </ResultBar>
-      <Inexact reasons={reply.inexact} />
+      <Doubts reply={reply} />
       {reply.hint && <Caution>{reply.hint}</Caution>}
-      {errand.failure && <Caution>{errand.failure.message}</Caution>}
+      <Errand task={errand} doing="Writing the file" />
       <div class="panes">
         <ol class="sheet cards">
           {ranked.map((found, at) => (

@@ -1,5 +1,7 @@
-import { binder, listOf, numberOrNull } from "../options.js";
-import { Choice, LambdaSlider, NumberField, TextField } from "../widgets/Controls.jsx";
+import { useEffect, useState } from "preact/hooks";
+import { binder } from "../options.js";
+import { Choice, LambdaSlider, NumberField, TextField, VIEWS } from "../widgets/Controls.jsx";
+import { NamesField } from "../widgets/NamesField.jsx";
 import { PredicatesField } from "../widgets/PredicatesField.jsx";
 
 const SEARCHES = {
@@ -21,40 +23,9 @@ const SELECTIONS = {
   "top+diverse": "The best and the most diverse",
 };
 
-/** The options as the server takes them, without those that the chosen search and ranking do not use. */
-export const requestOptions = (options) => ({
-  max_length: numberOrNull(options.max_length),
-  top: numberOrNull(options.top),
-  search: options.search,
-  rank: options.rank,
-  ...(options.rank === "mmr"
-    ? { lambda_: numberOrNull(options.lambda) }
-    : { select: options.select, diversity_range: numberOrNull(options.diversity_range) }),
-  ignore: listOf(options.ignore),
-  entity_prefix: options.entity_prefix.trim() || null,
-  max_degree: numberOrNull(options.max_degree),
-  ...(options.search === "schema" && {
-    predicates: listOf(options.predicates),
-    related: numberOrNull(options.related),
-  }),
-  ...(options.search === "similar" && { similarity: options.similarity, expansion: options.expansion }),
-});
-
-export function ExplainOptions({ options, sources, onChange }) {
-  const bind = binder(options, onChange);
+function PaperOptions({ options, sources, bind }) {
   return (
     <>
-      <div class="fields">
-        <NumberField label="Most edges" min="1" required {...bind("max_length")} />
-        <NumberField
-          label={
-            options.rank === "pattern" || options.search === "schema" ? "Patterns to keep" : "Paths to keep"
-          }
-          min="1"
-          required
-          {...bind("top")}
-        />
-      </div>
       <Choice label="Search" choices={SEARCHES} {...bind("search")} />
       {options.search === "schema" && (
         <div class="fields">
@@ -98,13 +69,39 @@ export function ExplainOptions({ options, sources, onChange }) {
           {...bind("diversity_range")}
         />
       )}
-      <details>
+    </>
+  );
+}
+
+/** `avoid` holds fields of names, and is the same for both methods. */
+export function ExplainOptions({ method, options, avoid, sources, onChange, onAvoid }) {
+  const bind = binder(options, onChange);
+  const ofPapers = method === "explain";
+  const kept = options.rank === "pattern" || options.search === "schema" ? "Patterns" : "Paths";
+  const [open, setOpen] = useState(false);
+  useEffect(() => void (avoid.length && setOpen(true)), [avoid.length]);
+  return (
+    <>
+      <div class="fields">
+        <NumberField
+          label="Most edges"
+          min="1"
+          placeholder="as needed"
+          required={ofPapers}
+          {...bind("max_length")}
+        />
+        <NumberField label={`${ofPapers ? kept : "Routes"} to keep`} min="1" required {...bind("top")} />
+      </div>
+      {ofPapers && <PaperOptions options={options} sources={sources} bind={bind} />}
+      <Choice label="View" choices={{ auto: "the one that fits", ...VIEWS }} {...bind("view")} />
+      <details open={open} onToggle={({ target }) => setOpen(target.open)}>
         <summary>What to leave out</summary>
-        <PredicatesField label="Ignored predicates" sources={sources} {...bind("ignore")} />
-        <TextField
-          label="Only through IRIs that start with"
-          placeholder="anything"
-          {...bind("entity_prefix")}
+        <NamesField label="Avoid" values={avoid} sources={sources} onChange={onAvoid} />
+        <PredicatesField
+          label="Ignored predicates"
+          placeholder="none"
+          sources={sources}
+          {...bind("ignore")}
         />
         <NumberField
           label="Skip hubs with more edges than"
@@ -112,6 +109,13 @@ export function ExplainOptions({ options, sources, onChange }) {
           min="1"
           {...bind("max_degree")}
         />
+        {ofPapers && (
+          <TextField
+            label="Only through IRIs that start with"
+            placeholder="anything"
+            {...bind("entity_prefix")}
+          />
+        )}
       </details>
     </>
   );

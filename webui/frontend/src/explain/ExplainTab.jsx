@@ -1,166 +1,187 @@
 import { useEffect, useRef, useState } from "preact/hooks";
 import { call } from "../api.js";
-import { changedOptions, optionsFrom } from "../options.js";
-import { useServed } from "../served.js";
+import { optionsFrom } from "../options.js";
+import { Actions, useServed } from "../served.js";
+import { isFilled } from "../sparql/form.js";
+import { fieldOf } from "../terms.js";
 import { useExamples } from "../useExamples.js";
 import { usePause } from "../usePause.js";
 import { useTask } from "../useTask.js";
-import { Check, Composer, ExampleMenu, Labelled, Segments } from "../widgets/Controls.jsx";
-import { IconButton } from "../widgets/Icon.jsx";
-import { NameInput } from "../widgets/NameInput.jsx";
+import { Composer, ExampleMenu, Labelled, Segments } from "../widgets/Controls.jsx";
 import { Notice, Outcome } from "../widgets/States.jsx";
 import { BatchResult, useBatch } from "./Batch.jsx";
-import { ExplainOptions, requestOptions } from "./ExplainOptions.jsx";
+import { Entities, JoinedSources } from "./Entities.jsx";
+import { ExplainOptions } from "./ExplainOptions.jsx";
 import { Explanation } from "./Explanation.jsx";
+import {
+  entitiesOf,
+  formOf,
+  isComplete,
+  lookOf,
+  lookParameters,
+  parametersOf,
+  questionOf,
+} from "./question.js";
 
-const MODES = { pair: "One pair", batch: "A file of pairs" };
-const RERUN_ON = ["search", "rank", "select", "similarity", "lambda"];
+const METHODS = { relate: "Routes", explain: "Papers' methods" };
+const RERUN_ON = ["search", "rank", "select", "similarity", "lambda", "view"];
 
-const nameOf = ({ text, iri }) => (iri ? `<${iri}>` : text);
-
-function Ends({ ends, sources, onChange }) {
-  return (
-    <div class="ends">
-      {["From", "To"].map((label, at) => (
-        <Labelled label={label}>
-          <NameInput
-            kind="entity"
-            aria-label={label}
-            placeholder="a name or an IRI"
-            required
-            sources={sources}
-            value={ends[at]}
-            onChange={(field) => onChange(ends.with(at, field))}
-          />
-        </Labelled>
-      ))}
-      <IconButton icon="swap" label="Swap the two" onClick={() => onChange(ends.toReversed())} />
-    </div>
-  );
-}
-
-function JoinedSources({ joined, onChange }) {
-  const { name, names } = useServed();
-  const others = names.filter((other) => other !== name);
-  return (
-    others.length > 0 && (
-      <fieldset class="ticks">
-        <legend>Join by owl:sameAs with</legend>
-        {others.map((other) => (
-          <Check
-            checked={joined.includes(other)}
-            onChange={(on) => onChange(others.filter((it) => (it === other ? on : joined.includes(it))))}
-          >
-            {other}
-          </Check>
-        ))}
-      </fieldset>
-    )
-  );
-}
-
-export function ExplainTab({ parameters, record }) {
+export function ExplainTab({ parameters, carried, record, onTyped }) {
   const { name, defaults } = useServed();
   const task = useTask();
   const batch = useBatch();
   const afterPause = usePause();
-  const [mode, setMode] = useState("pair");
+  const [ofFile, setOfFile] = useState(false);
   const [file, setFile] = useState(null);
-  const [view, setView] = useState("paths");
-  const [form, setForm] = useState(() => ({
-    ends: [{ text: parameters.from ?? "" }, { text: parameters.to ?? "" }],
-    joined: parameters.join?.split(",") ?? [],
-    options: optionsFrom(parameters, defaults.explain),
-  }));
+  const [look, setLook] = useState(() => lookOf(parameters));
+  const [form, setForm] = useState(() =>
+    carried ? { ...carried, joined: [] } : formOf(parameters, defaults),
+  );
+  const { method } = form;
   const sources = [name, ...form.joined];
 
-  function run(given, replace = false) {
-    const [from, to] = given.ends.map(nameOf);
-    const question = { sources: [name, ...given.joined], from, to, options: requestOptions(given.options) };
+  function type(change) {
+    setForm({ ...form, ...change });
+    onTyped({ ...form, ...change });
+  }
+
+  /** Puts labels in place of the IRIs that a URL or an example gave. */
+  async function showLabels(given) {
+    const iriOf = ({ text, iri }) => iri ?? text.match(/^<(.*)>$/)?.[1];
+    const iris = [...given.entities, ...given.avoid].flatMap((field) => iriOf(field) ?? []);
+    if (!iris.length) return;
+    const { terms } = await call("labels", { source: name, iris }).catch(() => ({ terms: [] }));
+    const labelled = (field) => {
+      const term = !field.iri && terms.find(({ value }) => value === iriOf(field));
+      return term ? fieldOf(term) : field;
+    };
+    setForm((now) => ({ ...now, entities: now.entities.map(labelled), avoid: now.avoid.map(labelled) }));
+  }
+
+  function run(given, { shown = lookOf({ show: look.show }), ...how } = {}) {
+    const question = questionOf(given, name);
     setForm(given);
-    record(
-      { from, to, join: given.joined.join(","), ...changedOptions(given.options, defaults.explain) },
-      { replace },
-    );
+    setLook(shown);
+    record({ ...parametersOf(given, defaults), ...lookParameters(shown) }, how);
     task.start(async (signal) => {
       const reply = await call("explain", question, signal);
-      const labelled = (field, at) => {
-        const { label, value } = reply.terms[reply.ends[at]];
-        return field === given.ends[at] && value ? { text: label, iri: value } : field;
+      const asked = entitiesOf(given).filter(isFilled);
+      const ends = reply.ends.map((place) => reply.terms[place]);
+      const found = (field) => {
+        const term = ends[asked.indexOf(field)];
+        return term?.value ? fieldOf(term) : field;
       };
-      setForm((current) => ({ ...current, ends: current.ends.map(labelled) }));
-      return { ...reply, question };
+      setForm((now) => ({ ...now, entities: now.entities.map(found) }));
+      showLabels({ entities: [], avoid: given.avoid });
+      return { ...reply, question, form: { ...given, entities: given.entities.map(found) } };
     });
   }
 
-  const openPair = ({ from, to, options = {} }, replace) =>
-    run(
-      { ...form, ends: [{ text: from }, { text: to }], options: optionsFrom(options, form.options) },
-      replace,
-    );
+  function changeLook(change) {
+    const shown = { ...look, ...change };
+    setLook(shown);
+    record({ ...parametersOf(task.value.form, defaults), ...lookParameters(shown) });
+  }
+
+  function openExample({ from, to, entities = [from, to], options = {} }, how) {
+    const fields = entities.map((text) => ({ text }));
+    run({ ...form, entities: fields, avoid: [], [method]: optionsFrom(options, form[method]) }, how);
+    onTyped(undefined);
+  }
+
   useEffect(() => {
-    if (parameters.from && parameters.to) run(form, true);
+    if (isComplete(form) && !carried) run(form, { shown: look, replace: true });
+    else showLabels(form);
   }, []);
-  const examples = useExamples("explain", ([first]) => {
-    if (first && form.ends.every(({ text }) => !text)) openPair(first, true);
+  const examples = useExamples(({ relate: [first] }) => {
+    if (first && method === "relate" && !form.entities.some(isFilled)) openExample(first, { replace: true });
   });
 
-  function changeOptions(options, changed) {
-    setForm({ ...form, options });
-    if (mode === "pair" && task.status !== "idle" && RERUN_ON.includes(changed))
-      afterPause(() => rerun.current());
-  }
   const rerun = useRef(null);
-  rerun.current = () => run(form, true);
+  rerun.current = (how) => run(form, how);
+  const isLive = !ofFile && task.status !== "idle" && isComplete(form);
 
-  const onRun = () =>
-    mode === "pair" ? run(form) : batch.start(file, { sources, options: requestOptions(form.options) });
+  function changeOptions(options, changed) {
+    type({ [method]: options });
+    const how = changed === "lambda" ? { gesture: changed } : {};
+    if (isLive && RERUN_ON.includes(changed)) afterPause(() => rerun.current(how));
+  }
+
+  const actions = {
+    rename(wrong, right) {
+      const renamed = (field) =>
+        [field.text.trim(), `<${field.iri}>`].includes(wrong) ? { text: right } : field;
+      const lists = ["ignore", "predicates"].filter((option) => option in form[method]);
+      const mended = lists.map((option) => [option, form[method][option].replace(wrong, () => right)]);
+      const options = { ...form[method], ...Object.fromEntries(mended) };
+      run({
+        ...form,
+        entities: form.entities.map(renamed),
+        avoid: form.avoid.map(renamed),
+        [method]: options,
+      });
+    },
+    avoid: (term) => run({ ...task.value.form, avoid: [...task.value.form.avoid, fieldOf(term)] }),
+    relateFrom(term) {
+      const other = entitiesOf(task.value.form).findLast(({ iri }) => iri !== term.value);
+      run({ ...form, method: "relate", entities: [fieldOf(term), other] }, { shown: lookOf({}) });
+    },
+  };
+
+  const onRun = () => (ofFile ? batch.start(file, questionOf(form, name)) : run(form));
+  const chooseMethod = (chosen) => (isLive ? run : setForm)({ ...form, method: chosen });
   return (
-    <>
+    <Actions.Provider value={actions}>
       <Composer label="Explain" action="Explain" onRun={onRun}>
         <div class="composer-head">
-          <Segments label="Pairs" choices={MODES} value={mode} onChange={setMode} />
-          {mode === "pair" && (
-            <ExampleMenu examples={examples} onPick={(example) => openPair(example, false)} />
+          <Segments label="Method" choices={METHODS} value={method} onChange={chooseMethod} />
+          {!ofFile && (
+            <ExampleMenu examples={examples?.[method]} onPick={(example) => openExample(example)} />
           )}
         </div>
-        {mode === "pair" && (
-          <Ends ends={form.ends} sources={sources} onChange={(ends) => setForm({ ...form, ends })} />
-        )}
-        {mode === "batch" && (
+        {ofFile ? (
           <Labelled label="CSV or TSV file">
             <input type="file" required onChange={(event) => setFile(event.target.files[0])} />
           </Labelled>
+        ) : (
+          <Entities
+            entities={form.entities}
+            several={method === "relate"}
+            sources={sources}
+            onChange={(entities) => type({ entities })}
+          />
         )}
-        <JoinedSources joined={form.joined} onChange={(joined) => setForm({ ...form, joined })} />
-        <ExplainOptions options={form.options} sources={sources} onChange={changeOptions} />
+        <p class="other-input">
+          <button type="button" class="term more" onClick={() => setOfFile(!ofFile)}>
+            {ofFile ? "One pair" : "A file of pairs"}
+          </button>
+        </p>
+        <ExplainOptions
+          method={method}
+          options={form[method]}
+          avoid={form.avoid}
+          sources={sources}
+          onChange={changeOptions}
+          onAvoid={(avoid) => type({ avoid })}
+        />
+        <JoinedSources joined={form.joined} onChange={(joined) => type({ joined })} />
       </Composer>
       <section class="results" aria-label="Results">
-        {mode === "batch" ? (
+        {ofFile ? (
           <BatchResult batch={batch} />
         ) : (
           <Outcome
             task={task}
             idle={
               <Notice icon="logo" title="How are two things related?">
-                <p>Name two entities to see the paths that say most about them.</p>
+                <p>Name two entities or more, to see the routes that say most about them.</p>
               </Notice>
             }
           >
-            {(reply) => (
-              <Explanation
-                reply={reply}
-                view={view}
-                onView={setView}
-                onPair={(pair) => {
-                  setView("paths");
-                  openPair(pair, false);
-                }}
-              />
-            )}
+            {(reply) => <Explanation reply={reply} look={look} onLook={changeLook} onRun={run} />}
           </Outcome>
         )}
       </section>
-    </>
+    </Actions.Provider>
   );
 }

@@ -3,30 +3,35 @@ import { call, fetchFile } from "../api.js";
 import { download } from "../download.js";
 import { pictureFormats } from "../graph/GraphView.jsx";
 import { usePatternColours } from "../graph/usePatternColours.js";
-import { readCell } from "../terms.js";
+import { fieldOf, readCell } from "../terms.js";
+import { useSorted } from "../useSorted.js";
 import { useStateOf } from "../useStateOf.js";
 import { useTask } from "../useTask.js";
 import { Exports, Meter, PAGE_SIZE, Pager, Segments } from "../widgets/Controls.jsx";
 import { PathsView } from "../widgets/PathsView.jsx";
-import { Caution, Inexact, Notice, ResultBar, Running } from "../widgets/States.jsx";
+import { Caution, Doubts, Errand, Notice, Remedies, ResultBar } from "../widgets/States.jsx";
 import { number, score } from "../wording.js";
+import { lookOf } from "./question.js";
+import { remediesFor } from "./remedies.js";
 import { SimilarPairs } from "./SimilarPairs.jsx";
 import { SummaryView } from "./SummaryView.jsx";
 
-const VIEWS = { paths: "Paths", summary: "Summary", similar: "Similar pairs" };
-const COLUMNS = [{ name: "Path", pattern: 0 }, { name: "Score" }];
+const MORE_ROUTES = 10;
 
 function Paths({ reply, paths, pictures }) {
   const palette = usePatternColours();
-  const [first, setFirst] = useStateOf(reply, 0);
-  const rows = useMemo(() => {
+  const ofRoutes = reply.question.method === "relate";
+  const all = useMemo(() => {
     const best = Math.max(...reply.scores);
-    return paths.slice(first, first + PAGE_SIZE).map((path, at) => {
-      const value = reply.scores[first + at];
-      const shown = <Meter share={best > 0 ? value / best : 0}>{score(value)}</Meter>;
-      return { number: first + at + 1, cells: [path, { shown }], paths: [path] };
+    return paths.map((path, at) => {
+      const key = reply.scores[at];
+      const shown = <Meter share={best > 0 ? key / best : 0}>{score(key)}</Meter>;
+      return { number: at + 1, cells: [path, { shown, key }], paths: [path] };
     });
-  }, [paths, first]);
+  }, [paths]);
+  const { sorted, ...sorting } = useSorted(all);
+  const [first, setFirst] = useStateOf(sorted, 0);
+  const rows = useMemo(() => sorted.slice(first, first + PAGE_SIZE), [sorted, first]);
   const last = first + rows.length;
   return (
     <>
@@ -37,13 +42,15 @@ function Paths({ reply, paths, pictures }) {
       )}
       <PathsView
         result={reply}
-        columns={COLUMNS}
-        patterns={["paths"]}
+        columns={[{ name: ofRoutes ? "Route" : "Path" }, { name: "Score" }]}
+        patterns={[ofRoutes ? "routes" : "paths"]}
         rows={rows}
         total={reply.total}
         palette={palette}
         pictures={pictures}
         sources={reply.question.sources}
+        byType
+        {...sorting}
         pager={
           paths.length > PAGE_SIZE && (
             <Pager
@@ -60,18 +67,23 @@ function Paths({ reply, paths, pictures }) {
   );
 }
 
-export function Explanation({ reply, view, onView, onPair }) {
-  const { question } = reply;
+export function Explanation({ reply, look, onLook, onRun }) {
+  const { question, form } = reply;
+  const { method, options } = question;
   const pictures = useRef(null);
   const errand = useTask();
   const [ndcg, setNdcg] = useStateOf(reply, null);
   const paths = useMemo(() => reply.paths.map((path) => readCell(path, reply.terms)), [reply]);
+  const remedies = Object.fromEntries(
+    Object.entries(remediesFor(reply)).map(([wording, changed]) => [wording, () => onRun(changed)]),
+  );
   if (!paths.length) {
     return (
       <>
-        <Inexact reasons={reply.inexact} />
-        <Notice icon="search" title="No path">
+        <Doubts reply={reply} />
+        <Notice icon="search" title={method === "relate" ? "No route" : "No path"}>
           <p class="message">{reply.message}</p>
+          <Remedies remedies={remedies} />
         </Notice>
       </>
     );
@@ -83,29 +95,53 @@ export function Explanation({ reply, view, onView, onPair }) {
     );
   const compare = () =>
     errand.start(async (signal) => setNdcg((await call("explain/ndcg", question, signal)).ndcg));
+  const showMore = () =>
+    onRun({ ...form, relate: { ...form.relate, top: String(options.top + MORE_ROUTES) } });
+  const onPair = (ends) => onRun({ ...form, entities: ends.map(fieldOf), avoid: [] }, { shown: lookOf({}) });
+  const views = {
+    paths: method === "relate" ? "Routes" : "Paths",
+    summary: "Summary",
+    similar: "Similar pairs",
+  };
+  const { show } = look;
   return (
     <>
-      <ResultBar headline={reply.message} reply={reply} exhaustive={question.options.search === "data"} />
+      <ResultBar headline={reply.message} reply={reply} exhaustive={options.search === "data"} />
       <div class="result-bar">
-        <Segments label="View" choices={VIEWS} value={view} onChange={onView} />
-        {question.options.search !== "data" &&
+        <Segments label="Show" choices={views} value={show} onChange={(chosen) => onLook({ show: chosen })} />
+        {method === "relate" && show === "paths" && reply.total >= options.top && (
+          <button type="button" class="small beside" onClick={showMore}>
+            More routes
+          </button>
+        )}
+        {method === "explain" &&
+          options.search !== "data" &&
           (ndcg === null ? (
-            <button type="button" class="small" onClick={compare}>
+            <button type="button" class="small beside" onClick={compare}>
               Compare with the full search
             </button>
           ) : (
-            <span class="badge">{`nDCG@${question.options.top} ${ndcg.toFixed(2)}`}</span>
+            <span class="badge beside">{`nDCG@${options.top} ${ndcg.toFixed(2)}`}</span>
           ))}
-        {view !== "similar" && (
-          <Exports formats={{ ...(view === "paths" && { CSV: saveCsv }), ...pictureFormats(pictures) }} />
+        {show !== "similar" && (
+          <Exports formats={{ ...(show === "paths" && { CSV: saveCsv }), ...pictureFormats(pictures) }} />
         )}
       </div>
-      <Inexact reasons={reply.inexact} />
-      {errand.failure && <Caution>{errand.failure.message}</Caution>}
-      {view === "paths" && <Paths reply={reply} paths={paths} pictures={pictures} />}
-      {view === "summary" && <SummaryView question={question} pictures={pictures} />}
-      {view === "similar" && <SimilarPairs question={question} paths={paths} onPair={onPair} />}
-      {errand.status === "running" && <Running task={errand} />}
+      <Doubts reply={reply} remedies={remedies} />
+      <Errand task={errand} doing="Working" />
+      {show === "paths" && <Paths reply={reply} paths={paths} pictures={pictures} />}
+      {show === "summary" && (
+        <SummaryView
+          question={question}
+          ends={reply.ends.length}
+          look={look}
+          onLook={onLook}
+          pictures={pictures}
+        />
+      )}
+      {show === "similar" && (
+        <SimilarPairs question={question} paths={paths} look={look} onLook={onLook} onPair={onPair} />
+      )}
     </>
   );
 }

@@ -1,51 +1,53 @@
 // Query by example: the explanation as SPARQL, and the other pairs that it finds.
-import { useEffect } from "preact/hooks";
+import { useEffect, useMemo } from "preact/hooks";
 import { addressOf } from "../address.js";
 import { call } from "../api.js";
-import { useStateOf } from "../useStateOf.js";
+import { useSorted } from "../useSorted.js";
 import { useTask } from "../useTask.js";
 import { Code } from "../widgets/Code.jsx";
 import { Choice, Meter } from "../widgets/Controls.jsx";
 import { ResultTable } from "../widgets/ResultTable.jsx";
-import { Inexact, Outcome } from "../widgets/States.jsx";
+import { Doubts, Outcome } from "../widgets/States.jsx";
 import { number, score } from "../wording.js";
 
 const PATTERNS_OFFERED = 50;
+const ORDERS = { likeness: "The most alike", renown: "The best known" };
+const MEASURES = { likeness: "Likeness", degree: "Mean degree", pagerank: "Mean PageRank" };
 
-/** The first path of each pattern, by its index. */
-function patternChoices(paths) {
-  const wordings = paths.map(({ predicates, backward }) =>
-    predicates.map(({ label }, at) => (backward[at] ? `← ${label}` : `${label} →`)).join(" • "),
+/** The first path of each pattern, by its index. Ten routes together would fit no other pair. */
+function patternChoices(paths, method) {
+  const wordings = paths.map(({ steps }) =>
+    steps
+      .map(([{ predicate, backward }]) => (backward ? `← ${predicate.label}` : `${predicate.label} →`))
+      .join(" • "),
   );
   const firsts = [...new Set(wordings)]
     .slice(0, PATTERNS_OFFERED)
     .map((wording) => [wordings.indexOf(wording), wording]);
-  return { ...Object.fromEntries(firsts), [-1]: "The whole explanation" };
+  return { ...Object.fromEntries(firsts), ...(method === "explain" && { [-1]: "The whole explanation" }) };
 }
 
-function Pairs({ reply, sources, onPair }) {
-  const { terms, pairs, rankedBy } = reply;
-  const rows = pairs.map(([source, target, value], at) => {
+function rowsOf({ terms, pairs, rankedBy }, onPair) {
+  return pairs.map(([source, target, key], at) => {
+    const ends = [terms[source], terms[target]];
     const explain = (
-      <button
-        type="button"
-        class="small"
-        onClick={() => onPair({ from: terms[source].id, to: terms[target].id })}
-      >
+      <button type="button" class="small" onClick={() => onPair(ends)}>
         Explain
       </button>
     );
-    const meter = (
-      <Meter share={value / pairs[0][2]}>{rankedBy === "degree" ? number(value) : score(value)}</Meter>
-    );
-    return { number: at + 1, cells: [terms[source], terms[target], { shown: meter }, { shown: explain }] };
+    const meter = <Meter share={key / pairs[0][2]}>{rankedBy === "degree" ? number(key) : score(key)}</Meter>;
+    return { number: at + 1, cells: [...ends, { shown: meter, key }, { shown: explain }] };
   });
-  const columns = ["From", "To", rankedBy === "degree" ? "Mean degree" : "Mean PageRank", ""].map((name) => ({
-    name,
-  }));
+}
+
+function Pairs({ reply, sources, onPair }) {
+  const { sorted: rows, ...sorting } = useSorted(useMemo(() => rowsOf(reply, onPair), [reply]));
+  const columns = ["From", "To", MEASURES[reply.rankedBy], ""].map((name) => ({ name }));
   return (
     <div class="sheet">
-      <Inexact reasons={reply.inexact} />
+      <Doubts reply={reply} />
+      <p>{reply.message}</p>
+      {rows.length > 0 && <ResultTable columns={columns} rows={rows} {...sorting} />}
       <div class="query-card">
         <pre>
           <Code text={reply.query} />
@@ -59,22 +61,27 @@ function Pairs({ reply, sources, onPair }) {
           </a>
         )}
       </div>
-      <p>{reply.message}</p>
-      {rows.length > 0 && <ResultTable columns={columns} rows={rows} />}
     </div>
   );
 }
 
-export function SimilarPairs({ question, paths, onPair }) {
+export function SimilarPairs({ question, paths, look: { like, by }, onLook, onPair }) {
   const task = useTask();
-  const [path, setPath] = useStateOf(question, "0");
   useEffect(() => {
-    task.start((signal) => call("explain/similar", { ...question, path: Number(path) }, signal));
-  }, [question, path]);
+    const asked = { ...question, path: Number(like), byType: by === "likeness" };
+    task.start((signal) => call("explain/similar", asked, signal));
+  }, [question, like, by]);
+  const patterns = patternChoices(paths, question.method);
   return (
     <>
       <div class="sheet-head">
-        <Choice label="Pattern" choices={patternChoices(paths)} value={path} onChange={setPath} />
+        <Choice
+          label="Pattern"
+          choices={patterns}
+          value={like}
+          onChange={(chosen) => onLook({ like: chosen })}
+        />
+        <Choice label="First" choices={ORDERS} value={by} onChange={(chosen) => onLook({ by: chosen })} />
       </div>
       <Outcome task={task}>
         {(reply) => <Pairs reply={reply} sources={question.sources} onPair={onPair} />}

@@ -1,4 +1,4 @@
-// A summary's blocks as a graph that runs from the source, block 0, to the target, block 1.
+// A summary's blocks as a graph that runs from the source, block 0, to the target, block 1. Further entities follow.
 
 // Edges between blocks have long labels and cross often, so fewer of them can be read.
 const EDGE_WEIGHT = 2;
@@ -25,14 +25,14 @@ function waysTo(end, avoided, neighbours) {
   return ways;
 }
 
-export function readBlocks({ blocks, terms }) {
+export function readBlocks({ blocks, terms }, ends) {
   return blocks.map(({ members, types, size }, at) => {
     const block = {
       size,
       members: members.map((member) => terms[member]),
       types: types.map((type) => terms[type]),
     };
-    return { ...block, id: `block ${at}`, label: blockLabel(block), end: at < 2 };
+    return { ...block, id: `block ${at}`, label: blockLabel(block), end: at < ends };
   });
 }
 
@@ -45,7 +45,8 @@ export function summaryGraph(blocks, { edges, terms }, bounds) {
   }
   const [fromSource, fromTarget] = [waysTo(0, 1, neighbours), waysTo(1, 0, neighbours)];
   const within = (drawn) => edges.filter(({ source, target }) => drawn.has(source) && drawn.has(target));
-  let drawn = new Set([0, 1]);
+  let drawn = new Set([...blocks.keys()].filter((block) => blocks[block].end));
+  const ends = drawn.size;
   for (const block of [...blocks.keys()].sort((a, b) => blocks[b].size - blocks[a].size)) {
     const more = new Set([
       ...drawn,
@@ -53,7 +54,7 @@ export function summaryGraph(blocks, { edges, terms }, bounds) {
       ...(fromSource.get(block) ?? []),
       ...(fromTarget.get(block) ?? []),
     ]);
-    if (drawn.size > 2 && (more.size > bounds.nodes || within(more).length * EDGE_WEIGHT > bounds.edges))
+    if (drawn.size > ends && (more.size > bounds.nodes || within(more).length * EDGE_WEIGHT > bounds.edges))
       break;
     drawn = more;
   }

@@ -5,10 +5,12 @@ import { darkScheme } from "./colours.js";
 import { draw, fit, MARGIN, newCanvas, paint, zoomBy } from "./drawing.js";
 import { sharedLabel } from "./labels.js";
 import { layOut } from "./layout.js";
-import { BEARABLE, READABLE } from "./model.js";
+import { BEARABLE, isPhone, readable } from "./model.js";
 import { png, svg } from "./pictures.js";
 
 const ZOOM_STEP = 1.4;
+const LEAST_ZOOM_ON_A_PHONE = 0.85;
+const RESIZE_TO_LAY_OUT = 0.15;
 const KEYS = {
   ArrowLeft: (canvas) => canvas.panBy({ x: 60, y: 0 }),
   ArrowRight: (canvas) => canvas.panBy({ x: -60, y: 0 }),
@@ -17,22 +19,23 @@ const KEYS = {
   "+": (canvas) => zoomBy(canvas, ZOOM_STEP),
   "=": (canvas) => zoomBy(canvas, ZOOM_STEP),
   "-": (canvas) => zoomBy(canvas, 1 / ZOOM_STEP),
-  0: fit,
+  0: (canvas) => fit(canvas),
 };
 
 /** The export buttons' actions for the graph that was given this `pictures` ref. */
 export const pictureFormats = (pictures) => ({
-  PNG: () => pictures.current && download("graph.png", png(pictures.current), "image/png"),
-  SVG: () => pictures.current && download("graph.svg", svg(pictures.current), "image/svg+xml"),
+  PNG: async () => pictures.current && download("graph.png", await png(...pictures.current()), "image/png"),
+  SVG: () => pictures.current && download("graph.svg", svg(...pictures.current()), "image/svg+xml"),
 });
 
 /**
  * `children` go above the picture. `onNode` is given the graph's node that was clicked. Where the graph is
- * `partial`, the user can ask for wider `bounds`.
+ * `partial`, the user can ask for wider `bounds`. The `legend` is for exported pictures.
  */
 export function GraphView({
   graph,
   highlight,
+  legend = [],
   caption,
   partial,
   bounds,
@@ -45,15 +48,26 @@ export function GraphView({
   const canvas = useRef(null);
   const latest = useRef(null);
   const [alone, setAlone] = useState(false);
-  latest.current = { onNode, highlight };
+  const [width, setWidth] = useState(0);
+  const shared = sharedLabel(graph);
+  const notes = shared === undefined ? [] : [{ label: `Every arrow is ${shared}` }];
+  latest.current = { onNode, highlight, legend: [...legend, ...notes] };
+  const fitReadably = () => fit(canvas.current, isPhone() ? LEAST_ZOOM_ON_A_PHONE : 0);
 
   useLayoutEffect(() => {
-    const made = (pictures.current = canvas.current = newCanvas(container.current));
+    const made = (canvas.current = newCanvas(container.current));
+    const forExport = (pictures.current = () => [made, latest.current.legend]);
+    let laidOutFor = container.current.clientWidth;
     made.on("tap", "node", ({ target }) => latest.current.onNode(target.data("item")));
     made.on("mouseover mouseout", "node", ({ type }) =>
       container.current.classList.toggle("pointing", type === "mouseover"),
     );
-    const observer = new ResizeObserver(() => fit(made));
+    const observer = new ResizeObserver(() => {
+      const { clientWidth } = container.current;
+      if (!clientWidth) return;
+      if (Math.abs(laidOutFor / clientWidth - 1) > RESIZE_TO_LAY_OUT) setWidth((laidOutFor = clientWidth));
+      fitReadably();
+    });
     observer.observe(container.current);
     const repaint = () => paint(made, latest.current.highlight);
     darkScheme.addEventListener("change", repaint);
@@ -61,7 +75,7 @@ export function GraphView({
       darkScheme.removeEventListener("change", repaint);
       observer.disconnect();
       made.destroy();
-      if (pictures.current === made) pictures.current = null;
+      if (pictures.current === forExport) pictures.current = null;
     };
   }, []);
 
@@ -70,10 +84,10 @@ export function GraphView({
     // A tab that is behind another has no size yet.
     const room = { width: (clientWidth || 900) - 2 * MARGIN, height: (clientHeight || 450) - 2 * MARGIN };
     draw(canvas.current, layOut(graph, room));
-    fit(canvas.current);
-  }, [graph, alone]);
+    fitReadably();
+  }, [graph, alone, width]);
 
-  useLayoutEffect(() => paint(canvas.current, highlight), [graph, alone, highlight]);
+  useLayoutEffect(() => paint(canvas.current, highlight), [graph, alone, width, highlight]);
 
   function onKeyDown(event) {
     if (!KEYS[event.key] || event.ctrlKey || event.metaKey) return;
@@ -81,7 +95,6 @@ export function GraphView({
     KEYS[event.key](canvas.current);
   }
 
-  const shared = sharedLabel(graph);
   return (
     <figure class={alone ? "graph-pane alone" : "graph-pane"}>
       <div class="graph-tools">{children}</div>
@@ -105,7 +118,7 @@ export function GraphView({
             <button
               type="button"
               class="term"
-              onClick={() => onBounds(bounds === BEARABLE ? READABLE : BEARABLE)}
+              onClick={() => onBounds(bounds === BEARABLE ? readable() : BEARABLE)}
             >
               {bounds === BEARABLE ? "Draw less" : "Draw more"}
             </button>

@@ -20,3 +20,13 @@ export const Legend = ({ names, colours, onColour }) =>
       {names.length > 1 && <LineSample pattern={at} colour={colours[at]} />}
     </label>
   ));
+
+export const TypeLegend = ({ entries }) => (
+  <ul class="type-legend" aria-label="Types">
+    {entries.map(({ label, colour }) => (
+      <li style={{ "--colour": colour }} title={label}>
+        {label}
+      </li>
+    ))}
+  </ul>
+);

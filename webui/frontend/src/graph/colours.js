@@ -1,5 +1,16 @@
 // The first two mix to a purple, far from the grey of what is not selected.
 export const PALETTE = ["#2563eb", "#e11d48", "#0d9488", "#d97706", "#65a30d", "#c026d3"];
+export const TYPE_PALETTE = [
+  "#2563eb",
+  "#d97706",
+  "#0d9488",
+  "#e11d48",
+  "#7c3aed",
+  "#65a30d",
+  "#92400e",
+  "#c026d3",
+];
+export const UNTYPED = "#64748b";
 
 /** Patterns differ in their dashes too, for those who cannot tell the colours apart. */
 export const dashesOf = (pattern) => [[], [7, 3], [2, 3], [9, 3, 2, 3]][pattern % 4];

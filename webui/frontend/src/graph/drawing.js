@@ -1,6 +1,6 @@
 // Puts a laid-out graph on a Cytoscape canvas, and colours it.
 import cytoscape from "cytoscape";
-import { dashesOf, inkOn, mix, theme, tint } from "./colours.js";
+import { dashesOf, inkOn, mix, theme, tint, UNTYPED } from "./colours.js";
 import { EDGE_FONT_SIZE, FONT, LINE_HEIGHT, NODE_FONT_SIZE } from "./labels.js";
 
 export const MARGIN = 16;
@@ -19,6 +19,8 @@ const STYLE = [
       "font-size": NODE_FONT_SIZE,
       "line-height": LINE_HEIGHT,
       "text-valign": "center",
+      "underlay-padding": 6,
+      "underlay-corner-radius": 13,
     },
   },
   {
@@ -79,17 +81,23 @@ export function draw(canvas, { nodes, edges }) {
       });
     }
     for (const edge of edges) {
-      const { id, source, target, label } = edge;
-      canvas
-        .add({ data: { id, source, target, item: edge } })
-        .style({ label, ...curveOf(edge, byId.get(source), byId.get(target)) });
+      const { id, source, target, label, both } = edge;
+      canvas.add({ data: { id, source, target, item: edge } }).style({
+        label,
+        "source-arrow-shape": both ? "triangle" : "none",
+        ...curveOf(edge, byId.get(source), byId.get(target)),
+      });
     }
   });
 }
 
-export function fit(canvas) {
+/** A graph that would be smaller than `least` is shown from its top instead, to be panned. */
+export function fit(canvas, least = 0) {
   canvas.resize().fit(undefined, MARGIN);
   if (canvas.zoom() > LARGEST_FIT) canvas.zoom(LARGEST_FIT).center();
+  if (canvas.zoom() >= least) return;
+  canvas.zoom(least).center();
+  canvas.panBy({ x: 0, y: Math.max(0, MARGIN - canvas.elements().renderedBoundingBox().y1) });
 }
 
 export function zoomBy(canvas, factor) {
@@ -102,7 +110,7 @@ export function zoomBy(canvas, factor) {
 function nodeLook(
   { end, members },
   colour,
-  { shared, focused },
+  { shared, focused, typed },
   { ground, ink, soft, grey, greyLine, wash },
 ) {
   if (!colour)
@@ -114,7 +122,9 @@ function nodeLook(
       color: soft,
     };
   return {
-    "background-color": focused ? colour : tint(colour, ground, end ? wash * 1.8 : wash),
+    "background-color": focused
+      ? colour
+      : tint(colour, ground, end ? wash * 1.8 : typed ? wash * 1.35 : wash),
     "border-color": focused || end ? colour : tint(colour, ground, 0.55),
     "border-width": end ? 1.75 : 1,
     // A second ring marks a node of several patterns, or one that stands for several.
@@ -130,6 +140,7 @@ function edgeLook(colour, { dashes, focused }, { ground, ink, soft, greyLine, li
   return {
     "line-color": line,
     "target-arrow-color": line,
+    "source-arrow-color": line,
     "line-style": dashes.length ? "dashed" : "solid",
     "line-dash-pattern": dashes.length ? dashes : [1, 0],
     width: colour && focused ? 2.5 : 1.4,
@@ -139,22 +150,28 @@ function edgeLook(colour, { dashes, focused }, { ground, ink, soft, greyLine, li
   };
 }
 
-/** `marks` gives each id's patterns. With `focused` those are filled in; whatever has no mark is grey. */
-export function paint(canvas, { marks, colours, focused }) {
+/**
+ * `marks` gives each id's patterns. With `focused` those are filled in; whatever has no mark is grey. With `types`, a
+ * node has the colour of its type. The `current` node has a halo.
+ */
+export function paint(canvas, { marks, colours, focused, types, current }) {
   const palette = theme();
   canvas.batch(() => {
     for (const element of canvas.elements()) {
       const patterns = marks.get(element.id()) ?? [];
       const colour = patterns.length ? mix(patterns.map((pattern) => colours[pattern])) : undefined;
-      element.style(
-        element.isNode()
-          ? nodeLook(element.data("item"), colour, { shared: patterns.length > 1, focused }, palette)
-          : edgeLook(
-              colour,
-              { dashes: patterns.length === 1 ? dashesOf(patterns[0]) : [], focused },
-              palette,
-            ),
-      );
+      const typed = types && (colour || !focused);
+      if (element.isNode()) {
+        const own = typed ? types.colourOf(element.id()) : colour;
+        element.style({
+          ...nodeLook(element.data("item"), own, { shared: patterns.length > 1, focused, typed }, palette),
+          "underlay-color": own ?? UNTYPED,
+          "underlay-opacity": element.id() === current ? 0.3 : 0,
+        });
+      } else {
+        const dashes = patterns.length === 1 ? dashesOf(patterns[0]) : [];
+        element.style(edgeLook(typed && colours.length < 2 ? UNTYPED : colour, { dashes, focused }, palette));
+      }
     }
   });
 }

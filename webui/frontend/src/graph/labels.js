@@ -1,14 +1,15 @@
 // The text in a graph: how it is wrapped, and how much room it takes.
+import { cost } from "../wording.js";
 
 export const FONT = "Inter, system-ui, sans-serif";
 export const NODE_FONT_SIZE = 13;
 export const EDGE_FONT_SIZE = 11.5;
 export const LINE_HEIGHT = 1.2;
-const MOST_LINES = 4;
+const MOST_LINES = 5;
 
 const ruler = document.createElement("canvas").getContext("2d");
 
-function widthOf(text, size) {
+export function widthOf(text, size) {
   ruler.font = `600 ${size}px ${FONT}`;
   return ruler.measureText(text).width;
 }
@@ -33,13 +34,27 @@ export function sized(node, widest) {
   return { ...node, lines, width, height: lines.length * NODE_FONT_SIZE * LINE_HEIGHT + 14 };
 }
 
-/** The edge with its label cut to size, and the `box` that the label needs. */
-export function labelled(edge) {
-  const lines = edge.label.split("\n", 2).map((line) => shorten(line, 32));
-  const width = Math.max(...lines.map((line) => widthOf(line, EDGE_FONT_SIZE)));
+/** A long name in two lines, parted at the space or the capital nearest to its middle. */
+function inTwo(name) {
+  const places = [...name.matchAll(/(?<=[ _])\S|(?<=\p{Ll})\p{Lu}/gu)].map(({ index }) => index);
+  const [cut] = places.sort((a, b) => Math.abs(2 * a - name.length) - Math.abs(2 * b - name.length));
+  return cut ? [name.slice(0, cut).trimEnd(), name.slice(cut)] : [name];
+}
+
+/** The edge with its `name` and cost as a label of lines of about `longest`, and the `box` that this needs. */
+export function labelled(edge, name, longest) {
+  const names = name ? name.split("\n", 2) : [];
+  const lines = (names.length === 1 && name.length > longest ? inTwo(name) : names).map((line) =>
+    shorten(line, 32),
+  );
+  if (edge.cost !== undefined)
+    lines.push(lines.length ? `${lines.pop()} (${cost(edge.cost)})` : cost(edge.cost));
+  const width = Math.max(0, ...lines.map((line) => widthOf(line, EDGE_FONT_SIZE)));
   return { ...edge, label: lines.join("\n"), box: { width, height: lines.length * EDGE_FONT_SIZE } };
 }
 
 /** The label that all edges share, if there are several. It is then said once, not on each. */
 export const sharedLabel = ({ edges }) =>
-  edges.length > 3 && edges.every(({ label }) => label === edges[0].label) ? edges[0].label : undefined;
+  edges.length > 3 && edges.every(({ label }) => label === edges[0].label) && !edges[0].label.includes("\n")
+    ? edges[0].label
+    : undefined;

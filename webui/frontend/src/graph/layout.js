@@ -8,9 +8,13 @@ const SHAPES = [
   { rankdir: "LR", widest: 128 },
   { rankdir: "LR", widest: 230 },
   { rankdir: "LR", widest: 88 },
+  { rankdir: "LR", widest: 72, ranksep: 34, nodesep: 10 },
   { rankdir: "TB", widest: 128, ranksep: 58 },
 ];
+const NARROW_SHAPES = [{ rankdir: "TB", widest: 84, ranksep: 36, nodesep: 8 }];
+const NARROW = 480;
 const CLEARLY = 1.1;
+const CRAMPED = 0.8;
 const RANK_GAP = 44;
 const NODE_GAP = 14;
 // Rearranging a graph costs time by its edges, and only a small one has a tidy form to find.
@@ -43,8 +47,9 @@ function arrange({ nodes, edges }, shape) {
 const scaleOf = ({ width, height }, room) => Math.min(room.width / width, room.height / height, 1);
 
 function largest(graph, room) {
-  let best = arrange(graph, SHAPES[0]);
-  for (const shape of SHAPES.slice(1)) {
+  const [first, ...others] = room.width < NARROW ? NARROW_SHAPES : SHAPES;
+  let best = arrange(graph, first);
+  for (const shape of others) {
     if (scaleOf(best, room) * CLEARLY > 1) break;
     const other = arrange(graph, shape);
     if (scaleOf(other, room) > scaleOf(best, room) * CLEARLY) best = other;
@@ -60,7 +65,7 @@ function loosened(layout, room) {
   return {
     ...layout.shape,
     ranksep: (layout.shape.ranksep ?? RANK_GAP) + Math.min(90, spare(depth) / distinct(along)),
-    nodesep: NODE_GAP + Math.min(26, spare(breadth) / distinct(across)),
+    nodesep: (layout.shape.nodesep ?? NODE_GAP) + Math.min(26, spare(breadth) / distinct(across)),
   };
 }
 
@@ -83,10 +88,40 @@ function untangled(graph, shape, room) {
   return best;
 }
 
+/**
+ * The edges laid by distance from the first node, and not as they were walked. Paths that pass each other's nodes
+ * then need fewer layers. Of two ends, the second stays last.
+ */
+function byDistance({ nodes, edges }) {
+  const ends = nodes.filter(({ end }) => end);
+  const last = ends.length === 2 ? ends[1].id : undefined;
+  const met = new Set([nodes[0].id]);
+  for (const id of met) {
+    for (const { source, target } of edges) {
+      const other = source === id ? target : target === id ? source : last;
+      if (other !== last) met.add(other);
+    }
+  }
+  const places = new Map([...met].map((id, at) => [id, at]));
+  const placeOf = (id) => places.get(id) ?? nodes.length;
+  return {
+    nodes,
+    edges: edges.map((edge) => ({ ...edge, backward: placeOf(edge.source) > placeOf(edge.target) })),
+  };
+}
+
 /** Nodes gain {x, y, width, height, lines}, and edges their `ends` and the `bends` between. */
 export function layOut(given, room) {
+  if (!given.nodes.length) return given;
   const unlabelled = sharedLabel(given) !== undefined;
-  const edges = given.edges.map((edge) => (unlabelled ? { ...edge, label: "" } : labelled(edge)));
-  const graph = { nodes: given.nodes, edges };
-  return untangled(graph, loosened(largest(graph, room), room), room);
+  const longest = room.width < NARROW ? 10 : 16;
+  const edges = given.edges.map((edge) => labelled(edge, unlabelled ? "" : edge.label, longest));
+  let graph = { nodes: given.nodes, edges };
+  let layout = largest(graph, room);
+  if (scaleOf(layout, room) < CRAMPED && edges.length < EDGES_TO_REARRANGE) {
+    const flatter = byDistance(graph);
+    const other = largest(flatter, room);
+    if (scaleOf(other, room) > scaleOf(layout, room) * CLEARLY) [graph, layout] = [flatter, other];
+  }
+  return untangled(graph, loosened(layout, room), room);
 }

@@ -1,29 +1,67 @@
 // From rows of paths to the graph that is drawn.
 //
-// A graph is {nodes: [{id, label, end, members}], edges: [{id, source, target, label, backward}]}. A node stands
-// for its `members`, mostly one term. An edge points the way its triple is stored; `backward` says that it was
-// walked the other way, which the layout follows.
+// A graph is {nodes: [{id, label, end, members}], edges: [{id, source, target, label, cost, backward, both}]}. A node
+// stands for its `members`, mostly one term. An edge points the way its triple is stored, or `both` ways; `backward`
+// says that it was walked against its arrow, which the layout follows.
+import { arrowsOf, tripleAsPath } from "../terms.js";
 import { count } from "../wording.js";
 
+const READABLE = { nodes: 40, edges: 60, abreast: 14, pathNodes: 14, keptAtEnds: 3 };
+const ON_A_PHONE = { nodes: 16, edges: 20, abreast: 3, pathNodes: 8, keptAtEnds: 3 };
+
+export const isPhone = () => matchMedia("(max-width: 560px)").matches;
+
 /** How much is drawn: at first what reads well, and on request what the layout can bear. */
-export const READABLE = { nodes: 40, edges: 60, abreast: 14, pathNodes: 14, keptAtEnds: 3 };
+export const readable = () => (isPhone() ? ON_A_PHONE : READABLE);
 export const BEARABLE = { nodes: 250, edges: 350, abreast: 250, pathNodes: 120, keptAtEnds: 50 };
 
+export const tripleId = (triple) => triple.map(({ id }) => id).join(" ");
+
+/** One arrow for all the triples of a step. It names two predicates that run its way, and counts the others. */
+function edgeOf(step, near, far, cost) {
+  const { backward } = step[0];
+  const [source, target] = backward ? [far.id, near.id] : [near.id, far.id];
+  const arrows = arrowsOf(step);
+  const names = arrows.flatMap((arrow) =>
+    arrow[backward ? "backward" : "forward"] ? [arrow.predicate.label] : [],
+  );
+  const triples = step.map((it) =>
+    tripleId(it.backward ? [far, it.predicate, near] : [near, it.predicate, far]),
+  );
+  const shown = names.slice(0, 2);
+  const label = shown.join("\n") + (arrows.length > shown.length ? ` +${arrows.length - shown.length}` : "");
+  const both = arrows.every((arrow) => arrow.forward && arrow.backward);
+  return { id: triples.toSorted().join(" "), source, target, label, cost, backward, both, triples };
+}
+
 /** A path's part of the graph. The middle of a long one is folded into a single node. */
-function partOf({ nodes: terms, predicates, backward }, { pathNodes, keptAtEnds }) {
-  const nodes = terms.map((term) => ({ id: term.id, label: term.label, members: [term] }));
-  const steps = predicates.map((predicate, at) => [predicate, backward[at]]);
-  if (terms.length > pathNodes) {
-    const members = terms.slice(keptAtEnds, -keptAtEnds);
+function partOf(path, { pathNodes, keptAtEnds }) {
+  const nodes = path.nodes.map((term) => ({ id: term.id, label: term.label, members: [term] }));
+  const steps = path.steps.map((step, at) => [step, path.costs?.[at]]);
+  if (nodes.length > pathNodes) {
+    const members = path.nodes.slice(keptAtEnds, -keptAtEnds);
     const id = members.map((member) => member.id).join(" ");
     nodes.splice(keptAtEnds, members.length, { id, label: count(members.length, "more node"), members });
     steps.splice(keptAtEnds, members.length - 1);
   }
-  const edges = steps.map(([{ id, label }, backward], at) => {
-    const [source, target] = (backward ? [at + 1, at] : [at, at + 1]).map((place) => nodes[place].id);
-    return { id: `${source} ${id} ${target}`, source, target, label, backward };
-  });
-  return { nodes, edges };
+  return { nodes, edges: steps.map(([step, cost], at) => edgeOf(step, nodes[at], nodes[at + 1], cost)) };
+}
+
+/** The graph with some triples `added`, and without the nodes that have the `hidden` ids. */
+export function explored(graph, added, hidden) {
+  if (!added.length && !hidden.length) return graph;
+  const drawn = new Set(graph.edges.flatMap(({ triples }) => triples));
+  const parts = added
+    .filter((triple) => !drawn.has(tripleId(triple)))
+    .map((triple) => partOf(tripleAsPath(triple), BEARABLE));
+  const nodes = new Map(graph.nodes.map((node) => [node.id, node]));
+  for (const node of parts.flatMap((part) => part.nodes)) if (!nodes.has(node.id)) nodes.set(node.id, node);
+  for (const id of hidden) nodes.delete(id);
+  const edges = [...graph.edges, ...parts.flatMap((part) => part.edges)];
+  return {
+    nodes: [...nodes.values()],
+    edges: edges.filter(({ source, target }) => nodes.has(source) && nodes.has(target)),
+  };
 }
 
 /** About how many nodes the fullest layer will hold. */

@@ -1,19 +1,13 @@
-// The canvas as a PNG or SVG file, whole and as it is coloured now.
-import { theme } from "./colours.js";
-import { EDGE_FONT_SIZE, FONT, LINE_HEIGHT, NODE_FONT_SIZE } from "./labels.js";
+// The canvas as a PNG or SVG file, whole and as it is coloured now, above its legend.
+//
+// An entry of a legend is {label}, with the `colour` of a type, or that and the index of a `pattern`.
+import { dashesOf, theme, tint } from "./colours.js";
+import { EDGE_FONT_SIZE, FONT, LINE_HEIGHT, NODE_FONT_SIZE, widthOf } from "./labels.js";
 
 const MARGIN = 16;
 const LARGEST_SIDE = 8000;
-
-export function png(canvas) {
-  const { w, h } = canvas.elements().boundingBox();
-  return canvas.png({
-    output: "blob",
-    full: true,
-    bg: theme().ground,
-    scale: Math.min(2, LARGEST_SIDE / Math.max(w, h)),
-  });
-}
+const LEGEND_LINE = 22;
+const SAMPLE_WIDTH = 30;
 
 /** Built as a document, not as text, so that no label can become markup. */
 function element(name, attributes, ...children) {
@@ -26,13 +20,17 @@ function element(name, attributes, ...children) {
 const point = ({ x, y }) => `${x.toFixed(1)} ${y.toFixed(1)}`;
 const xmlSafe = (text) => text.toWellFormed().replace(/[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]/g, "\ufffd");
 
+function arrowhead(from, tip, fill) {
+  const angle = (Math.atan2(tip.y - from.y, tip.x - from.x) * 180) / Math.PI;
+  const transform = `translate(${point(tip)}) rotate(${angle.toFixed(1)})`;
+  return element("path", { d: "M1.5 0l-10 4.5v-9z", fill, transform });
+}
+
 function edgeShapes(edge) {
   const [start, end, bends] = [edge.sourceEndpoint(), edge.targetEndpoint(), edge.controlPoints() ?? []];
   if (!Number.isFinite(start.x + end.x)) return [];
   const between = (a, b) => (b ? { x: (a.x + b.x) / 2, y: (a.y + b.y) / 2 } : end);
   const curve = bends.map((bend, at) => `Q${point(bend)} ${point(between(bend, bends[at + 1]))}`).join("");
-  const before = bends.at(-1) ?? start;
-  const angle = (Math.atan2(end.y - before.y, end.x - before.x) * 180) / Math.PI;
   const colour = edge.style("line-color");
   const dashes =
     edge.style("line-style") === "solid" ? "none" : edge.numericStyle("line-dash-pattern").join(" ");
@@ -44,11 +42,8 @@ function edgeShapes(edge) {
       "stroke-width": edge.numericStyle("width"),
       "stroke-dasharray": dashes,
     }),
-    element("path", {
-      d: "M1.5 0l-10 4.5v-9z",
-      fill: colour,
-      transform: `translate(${point(end)}) rotate(${angle.toFixed(1)})`,
-    }),
+    arrowhead(bends.at(-1) ?? start, end, colour),
+    ...(edge.data("item").both ? [arrowhead(bends[0] ?? end, start, colour)] : []),
   ];
 }
 
@@ -95,24 +90,81 @@ function nodeShapes(node) {
   );
 }
 
-export function svg(canvas) {
+function sampleShape({ colour, pattern }, x, y) {
+  if (pattern !== undefined) {
+    const look = { stroke: colour, "stroke-width": 2.5, "stroke-dasharray": dashesOf(pattern).join(" ") };
+    return element("path", { d: `M${x} ${y}h24`, ...look });
+  }
+  const look = { fill: tint(colour, theme().ground, 0.25), stroke: colour };
+  return element("rect", { x, y: y - 7, width: 24, height: 14, rx: 4, ...look });
+}
+
+/** The picture's `frame`, and the shapes of the legend, in lines below the graph. */
+function withLegend(canvas, legend) {
   const { x1, y1, w, h } = canvas.elements().boundingBox();
-  const frame = { x: x1 - MARGIN, y: y1 - MARGIN, width: w + 2 * MARGIN, height: h + 2 * MARGIN };
-  const edges = canvas.edges().toArray();
+  const widths = legend.map(
+    ({ label, colour }) => widthOf(label, NODE_FONT_SIZE) + (colour ? SAMPLE_WIDTH : 0),
+  );
+  const width = Math.max(w, ...widths);
+  let [x, y] = [Infinity, y1 + h];
+  const shapes = legend.flatMap((entry, at) => {
+    if (x + widths[at] > x1 + width) [x, y] = [x1, y + LEGEND_LINE];
+    const look = {
+      x: x + (entry.colour ? SAMPLE_WIDTH : 0),
+      y: y + 4.5,
+      "text-anchor": "start",
+      fill: theme().ink,
+    };
+    const own = [
+      ...(entry.colour ? [sampleShape(entry, x, y)] : []),
+      element("text", look, xmlSafe(entry.label)),
+    ];
+    x += widths[at] + MARGIN;
+    return own;
+  });
+  return {
+    frame: { x: x1 - MARGIN, y: y1 - MARGIN, width: width + 2 * MARGIN, height: y - y1 + 2 * MARGIN },
+    shapes,
+  };
+}
+
+function written(frame, shapes) {
+  const { width, height } = frame;
+  const look = { "font-family": FONT, "font-size": NODE_FONT_SIZE, "text-anchor": "middle" };
+  const ground = element("rect", { ...frame, fill: theme().ground });
   const picture = element(
     "svg",
-    {
-      viewBox: Object.values(frame).join(" "),
-      width: frame.width,
-      height: frame.height,
-      "font-family": FONT,
-      "font-size": NODE_FONT_SIZE,
-      "text-anchor": "middle",
-    },
-    element("rect", { ...frame, fill: theme().ground }),
+    { viewBox: Object.values(frame).join(" "), width, height, ...look },
+    ground,
+    ...shapes,
+  );
+  return new XMLSerializer().serializeToString(picture);
+}
+
+export function svg(canvas, legend) {
+  const { frame, shapes } = withLegend(canvas, legend);
+  const edges = canvas.edges().toArray();
+  return written(frame, [
     ...edges.flatMap(edgeShapes),
     ...edges.filter((edge) => edge.data("item").label).flatMap(edgeLabel),
     ...canvas.nodes().map(nodeShapes),
-  );
-  return new XMLSerializer().serializeToString(picture);
+    ...shapes,
+  ]);
+}
+
+/** The graph comes from the canvas: an SVG image cannot use the page's font, which its nodes were sized for. */
+export async function png(canvas, legend) {
+  const { frame, shapes } = withLegend(canvas, legend);
+  const scale = Math.min(2, LARGEST_SIDE / Math.max(frame.width, frame.height));
+  const ground = new Image();
+  ground.src = `data:image/svg+xml,${encodeURIComponent(written(frame, shapes))}`;
+  await ground.decode();
+  const sheet = new OffscreenCanvas(frame.width * scale, frame.height * scale);
+  const pen = sheet.getContext("2d");
+  pen.drawImage(ground, 0, 0, sheet.width, sheet.height);
+  if (canvas.elements().length) {
+    const graph = await createImageBitmap(canvas.png({ output: "blob", full: true, scale }));
+    pen.drawImage(graph, MARGIN * scale, MARGIN * scale);
+  }
+  return sheet.convertToBlob();
 }

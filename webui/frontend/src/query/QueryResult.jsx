@@ -1,22 +1,18 @@
-import { useMemo, useRef } from "preact/hooks";
+import { useEffect, useMemo, useRef } from "preact/hooks";
 import { call, fetchFile } from "../api.js";
 import { download } from "../download.js";
 import { pictureFormats } from "../graph/GraphView.jsx";
-import { isPath, readCell } from "../terms.js";
+import { isPath, readCell, tripleAsPath } from "../terms.js";
 import { useStateOf } from "../useStateOf.js";
 import { useTask } from "../useTask.js";
 import { Exports, PAGE_SIZE, Pager } from "../widgets/Controls.jsx";
 import { PathsView } from "../widgets/PathsView.jsx";
-import { Caution, Inexact, Notice, ResultBar, Running } from "../widgets/States.jsx";
+import { Caution, Doubts, Errand, Message, Notice, Remedies, ResultBar } from "../widgets/States.jsx";
 import { count, number } from "../wording.js";
 
-const tripleAsPath = ([subject, predicate, object]) => ({
-  nodes: [subject, object],
-  predicates: [predicate],
-  backward: [false],
-});
+const FIRST_ROWS = 100_000;
 
-/** The rows of `request`, {source, query}, from `offset` on, as many as the server sends at once. */
+/** The rows of `request`, {source, query} and perhaps how to sort them, from `offset` on, as many as the server sends at once. */
 export async function fetchRows(request, offset, signal) {
   const reply = await call("query", { ...request, offset }, signal);
   const isGraph = reply.form === "CONSTRUCT" || reply.form === "DESCRIBE";
@@ -25,7 +21,7 @@ export async function fetchRows(request, offset, signal) {
     const paths = isGraph
       ? [tripleAsPath(cells)]
       : reply.pathColumns.map((column) => (isPath(cells[column]) ? cells[column] : null));
-    return { number: offset + at + 1, cells, paths };
+    return { number: reply.numbers[at], cells, paths };
   });
   const columns = reply.columns.map((name, at) => ({
     name: isGraph ? name : `?${name}`,
@@ -40,29 +36,63 @@ function headline({ form, boolean, total, atLeast, unit }) {
   return total === null ? `At least ${number(atLeast)} ${unit}s` : count(total, unit);
 }
 
-export function QueryResult({ result, palette }) {
+/** Where all the rows may not fit into a file, it says so before any work is done. */
+function TooLarge({ result: { total, atLeast, exportable }, format, onExport, onDismiss }) {
+  const most = exportable[format];
+  const first = Math.min(10 ** Math.floor(Math.log10(most || 1)), FIRST_ROWS);
+  return (
+    <Caution>
+      <strong>{atLeast > most ? "Too large to export." : "This may be too large to export."}</strong> It has{" "}
+      {total === null && "at least "}
+      {count(atLeast, "row")}, and a file from this server holds about {number(most)} of them.
+      <Remedies
+        remedies={{
+          [`Export the first ${number(first)}`]: () => onExport(first),
+          "Try all": () => onExport(0),
+          Dismiss: onDismiss,
+        }}
+      />
+    </Caution>
+  );
+}
+
+export function QueryResult({ result, palette, whenEmpty }) {
   const pictures = useRef(null);
-  const errand = useTask();
-  const [{ rows, first }, setPlace] = useStateOf(result, { rows: result.rows, first: 0 });
+  const [turning, exporting] = [useTask(), useTask()];
+  const [place, setPlace] = useStateOf(result, { rows: result.rows, first: 0, sort: null });
+  const [doubted, setDoubted] = useStateOf(result, null);
+  const { rows, first, sort } = place;
   const page = useMemo(() => rows.slice(first, first + PAGE_SIZE), [rows, first]);
   const last = first + page.length;
+  useEffect(() => turning.reset, [result]);
 
   function turn(step) {
     const next = first + step * PAGE_SIZE;
-    if (next < rows.length) return setPlace({ rows, first: next });
-    errand.start(async (signal) => {
-      const more = await fetchRows(result.request, rows.length, signal);
-      setPlace({ rows: [...rows, ...more.rows], first: more.rows.length ? next : first });
+    if (next < rows.length) return setPlace({ ...place, first: next });
+    turning.start(async (signal) => {
+      const more = await fetchRows({ ...result.request, ...sort }, rows.length, signal);
+      setPlace({ sort, rows: [...rows, ...more.rows], first: more.rows.length ? next : first });
     });
   }
 
-  const save = (format) => () =>
-    errand.start(async (signal) =>
-      download(`results.${format}`, await fetchFile("export", { ...result.request, format }, signal)),
-    );
+  const sortAll = (wanted) =>
+    turning.start(async (signal) => {
+      const sorted = wanted ? await fetchRows({ ...result.request, ...wanted }, 0, signal) : result;
+      setPlace({ sort: wanted, rows: sorted.rows, first: 0 });
+    });
+
+  function save(format, rowCount) {
+    setDoubted(null);
+    const request = { ...result.request, ...sort, format, first: rowCount, labelled: format === "csv" };
+    const name = `results${rowCount ? `-first-${rowCount}` : ""}.${format}`;
+    exporting.start(async (signal) => download(name, await fetchFile("export", request, signal)));
+  }
+
+  const fits = (format) => result.total !== null && result.total <= result.exportable[format];
+  const exporter = (format) => () => (fits(format) ? save(format, 0) : setDoubted(format));
   const formats = {
-    CSV: save("csv"),
-    JSON: save("json"),
+    CSV: exporter("csv"),
+    JSON: exporter("json"),
     ...(page.length > 0 && result.patterns.length > 0 && pictureFormats(pictures)),
   };
   const more = result.total === null || last < result.total;
@@ -71,21 +101,35 @@ export function QueryResult({ result, palette }) {
       <ResultBar headline={headline(result)} reply={result} exhaustive>
         <Exports formats={formats} />
       </ResultBar>
-      <Inexact reasons={result.inexact} />
-      {errand.failure && <Caution>{errand.failure.message}</Caution>}
+      <Doubts reply={result} />
+      {doubted && (
+        <TooLarge
+          result={result}
+          format={doubted}
+          onExport={(rowCount) => save(doubted, rowCount)}
+          onDismiss={() => setDoubted(null)}
+        />
+      )}
+      <Errand task={exporting} doing="Writing the file" />
+      <Errand task={turning} doing="Fetching the rows" />
       {result.form === "ASK" && (
         <Notice icon={result.boolean ? "check" : "close"} title={result.boolean ? "Yes" : "No"}>
           <p>
-            The pattern {result.boolean ? "has a" : "has no"} solution. {result.hint}
+            The pattern {result.boolean ? "has a" : "has no"} solution. <Message text={result.hint ?? ""} />
           </p>
         </Notice>
       )}
       {result.form !== "ASK" && !page.length && (
         <Notice icon="search" title="No results">
           <p class="message">
-            {result.hint ??
-              "Nothing matches. Try the other direction, a longer path, or any predicate either way."}
+            <Message
+              text={
+                result.hint ??
+                "Nothing matches. Try the other direction, a longer path, or any link either way."
+              }
+            />
           </p>
+          {!result.hint && <Remedies remedies={whenEmpty} />}
         </Notice>
       )}
       {page.length > 0 && (
@@ -97,6 +141,9 @@ export function QueryResult({ result, palette }) {
           total={result.total}
           palette={palette}
           pictures={pictures}
+          sources={[result.request.source]}
+          sort={sort}
+          onSort={sortAll}
           pager={
             (first > 0 || more) && (
               <Pager first={first} last={last} total={result.total} more={more} onStep={turn} />
@@ -104,7 +151,6 @@ export function QueryResult({ result, palette }) {
           }
         />
       )}
-      {errand.status === "running" && <Running task={errand} />}
     </>
   );
 }

@@ -1,17 +1,22 @@
-import { useEffect, useState } from "preact/hooks";
+import { useEffect, useRef, useState } from "preact/hooks";
 import { usePatternColours } from "../graph/usePatternColours.js";
-import { useServed } from "../served.js";
+import { Actions, useServed } from "../served.js";
 import { hasArrow, readDiversify } from "../sparql/diversify.js";
-import { newForm } from "../sparql/form.js";
+import { fieldsOf, mapFields, newForm } from "../sparql/form.js";
+import { expand } from "../sparql/prefixes.js";
+import { withRenamed } from "../sparql/rewrite.js";
 import { useExamples } from "../useExamples.js";
 import { usePause } from "../usePause.js";
 import { useTask } from "../useTask.js";
 import { Code } from "../widgets/Code.jsx";
 import { Composer, ExampleMenu, LambdaSlider, NumberField, Segments } from "../widgets/Controls.jsx";
+import { IconButton } from "../widgets/Icon.jsx";
 import { Notice, Outcome } from "../widgets/States.jsx";
-import { draftOfForm, draftOfText, fetchLabeller, resolveNames, withDiversity } from "./draft.js";
+import { avoiding, draftOfForm, draftOfText, fetchLabeller, resolveNames, withDiversity } from "./draft.js";
 import { Editor } from "./Editor.jsx";
+import { History, remember } from "./History.jsx";
 import { fetchRows, QueryResult } from "./QueryResult.jsx";
+import { afterFailure, afterNothing } from "./remedies.js";
 import { SimpleForm } from "./SimpleForm.jsx";
 
 const MODES = { simple: "Simple", advanced: "Advanced" };
@@ -39,45 +44,83 @@ function Diversity({ draft, onChange }) {
   );
 }
 
-export function QueryTab({ parameters, record }) {
+export function QueryTab({ parameters, carried, record, onTyped }) {
   const served = useServed();
   const task = useTask();
   const palette = usePatternColours();
   const afterPause = usePause();
-  const [mode, setMode] = useState("simple");
-  const [draft, setDraft] = useState(() => draftOfForm(newForm(), served));
+  const [mode, setMode] = useState(carried?.mode ?? "simple");
+  const [draft, setDraft] = useState(() => carried?.draft ?? draftOfForm(newForm(), served));
   const [blank] = useState(draft);
+  const [showsHistory, setShowsHistory] = useState(false);
+  const unrun = useRef(null);
 
-  function run(given, { inMode = mode, replace = false } = {}) {
+  /** What was typed and never run goes into the history before anything replaces it. */
+  function keepUnrun() {
+    if (unrun.current !== null) remember(served.name, unrun.current, false);
+    unrun.current = null;
+  }
+
+  function type(changed) {
+    setDraft(changed);
+    onTyped({ mode, draft: changed });
+    unrun.current = changed.text;
+  }
+
+  function run(given, { inMode = mode, ...how } = {}) {
+    const typed = unrun.current;
     task.start(async (signal) => {
       const resolved = await resolveNames(given, served, signal);
       setDraft((current) => (current === given ? resolved : current));
-      record({ mode: inMode, query: resolved.text }, { replace });
-      return fetchRows({ source: served.name, query: resolved.text }, 0, signal);
+      record({ mode: inMode, query: resolved.text }, how);
+      if (unrun.current === typed) unrun.current = null;
+      remember(served.name, resolved.text, true);
+      return {
+        ...(await fetchRows({ source: served.name, query: resolved.text }, 0, signal)),
+        draft: resolved,
+      };
     });
   }
 
   const showLabels = ({ form }) => form && fetchLabeller(form, served).then(setDraft);
 
-  function open(text, wanted, replace) {
+  function replaceAndRun(given, how) {
+    keepUnrun();
+    setDraft(given);
+    showLabels(given);
+    run(given, how);
+  }
+
+  function open(text, wanted = mode, replace = false) {
     const given = draftOfText(text, served);
     const inMode = given.form && wanted !== "advanced" ? "simple" : "advanced";
-    const opened = inMode === "simple" ? draftOfForm(given.form, served) : given;
     setMode(inMode);
-    setDraft(opened);
-    showLabels(opened);
-    run(opened, { inMode, replace });
+    setShowsHistory(false);
+    replaceAndRun(inMode === "simple" ? draftOfForm(given.form, served) : given, { inMode, replace });
+  }
+
+  /** An example names its terms in full, and a form gives them prefixes. */
+  function openExample({ query }, replace) {
+    const { form } = draftOfText(query, served);
+    open(form ? draftOfForm(form, served).text : query, mode, replace);
+    onTyped(undefined);
   }
 
   useEffect(() => {
     if (parameters.query) open(parameters.query, parameters.mode, true);
+    addEventListener("pagehide", keepUnrun);
+    return () => {
+      removeEventListener("pagehide", keepUnrun);
+      keepUnrun();
+    };
   }, []);
-  const examples = useExamples("query", ([first]) => {
-    if (first && !parameters.query && draft === blank) open(first.query, mode, true);
+  const examples = useExamples(({ query: [first] }) => {
+    if (first && !parameters.query && !carried && draft === blank) openExample(first, true);
   });
 
   function switchMode(next) {
     setMode(next);
+    setShowsHistory(false);
     if (next === "simple") return showLabels(draft);
     // A name that cannot be looked up stays as it was typed, for the editor to mend.
     resolveNames(draft, served).then(
@@ -89,12 +132,31 @@ export function QueryTab({ parameters, record }) {
   function changeDiversity(choice, rerun) {
     const changed = withDiversity(draft, choice);
     setDraft(changed);
-    if (rerun) afterPause(() => run(changed, { replace: true }));
+    if (rerun) afterPause(() => run(changed, { gesture: "lambda" }));
   }
 
-  const setForm = (form) => setDraft(draftOfForm(form, served));
+  function rename(wrong, right) {
+    const isWrong = ({ text, iri }) => !iri && text === wrong;
+    if (!draft.form || !fieldsOf(draft.form).some(isWrong))
+      return open(withRenamed(draft.text, wrong, right, served.prefixes));
+    unrun.current = null;
+    const form = mapFields(draft.form, (field) =>
+      isWrong(field) ? { text: right, iri: expand(right, served.prefixes) } : field,
+    );
+    replaceAndRun(draftOfForm(form, served));
+  }
+
+  function avoid(term) {
+    const asked = task.value.draft;
+    replaceAndRun(avoiding(mode === "simple" ? asked : { text: asked.text }, term, served));
+  }
+
+  const buttons = (queries) =>
+    Object.fromEntries(Object.entries(queries).map(([wording, text]) => [wording, () => open(text)]));
+  const setForm = (form) => type(draftOfForm(form, served));
+  const hasPaths = task.value && hasArrow(task.value.draft.text);
   return (
-    <>
+    <Actions.Provider value={{ rename, avoid: hasPaths && avoid }}>
       <Composer
         label="Query"
         action="Run"
@@ -104,13 +166,20 @@ export function QueryTab({ parameters, record }) {
       >
         <div class="composer-head">
           <Segments label="Mode" choices={MODES} value={mode} onChange={switchMode} />
-          <ExampleMenu examples={examples} onPick={(example) => open(example.query, mode, false)} />
+          <IconButton
+            icon="clock"
+            label="History"
+            aria-pressed={showsHistory}
+            onClick={() => setShowsHistory(!showsHistory)}
+          />
+          <ExampleMenu examples={examples?.query} onPick={(example) => openExample(example, false)} />
         </div>
+        {showsHistory && <History onPick={(text) => open(text)} />}
         {mode === "advanced" && (
           <Editor
             text={draft.text}
             failure={task.failure}
-            onChange={(text) => setDraft(draftOfText(text, served))}
+            onChange={(text) => type(draftOfText(text, served))}
           />
         )}
         {mode === "simple" && draft.form && (
@@ -136,15 +205,22 @@ export function QueryTab({ parameters, record }) {
       <section class="results" aria-label="Results">
         <Outcome
           task={task}
+          remediesFor={(failure) => buttons(afterFailure(failure, draft.text))}
           idle={
             <Notice icon="logo" title="Find the paths between things">
               <p>Name a subject or an object, choose a path, and run the query.</p>
             </Notice>
           }
         >
-          {(result) => <QueryResult result={result} palette={palette} />}
+          {(result) => (
+            <QueryResult
+              result={result}
+              palette={palette}
+              whenEmpty={result.rows.length ? {} : buttons(afterNothing(result.draft.form, served))}
+            />
+          )}
         </Outcome>
       </section>
-    </>
+    </Actions.Provider>
   );
 }

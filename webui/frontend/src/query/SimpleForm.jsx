@@ -2,6 +2,7 @@ import { JOINS, newRow, newStep, OPERATORS, variablesOf } from "../sparql/form.j
 import { Check, Labelled } from "../widgets/Controls.jsx";
 import { Icon, IconButton } from "../widgets/Icon.jsx";
 import { NameInput } from "../widgets/NameInput.jsx";
+import { PathOptions } from "./PathOptions.jsx";
 
 const without = (items, index) => items.filter((_, at) => at !== index);
 
@@ -125,6 +126,7 @@ function Row({ row, number, colour, variables, onChange, onRemove }) {
         </div>
       </div>
       {end("object", "Object")}
+      {row.arrow && <PathOptions row={row} onChange={onChange} />}
     </section>
   );
 }

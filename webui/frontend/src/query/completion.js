@@ -1,12 +1,12 @@
 // What the editor offers at the cursor: variables in use, keywords, functions, and names from the source.
-import { abbreviate, declaredPrefixes } from "../sparql/prefixes.js";
+import { abbreviate, declaredPrefixes, prefixesFor, prefixLines } from "../sparql/prefixes.js";
 import { KEYWORDS, tokenize } from "../sparql/tokens.js";
 import { suggest } from "../widgets/NameInput.jsx";
 
 const FUNCTIONS =
   `ABS AVG BOUND COALESCE CONCAT CONTAINS COUNT DATATYPE GROUP_CONCAT IF isBlank isIRI isLiteral LANG
   LANGMATCHES LCASE MAX MIN REGEX REPLACE SAMPLE STR STRENDS STRLEN STRSTARTS SUBSTR SUM UCASE YEAR jedi:contains
-  jedi:length jedi:node jedi:predicate jedi:step`.split(/\s+/);
+  jedi:length jedi:node jedi:predicate jedi:step jedi:owl jedi:wikidata jedi:plain`.split(/\s+/);
 
 function wordsLike(typed) {
   const offer = (words, type) =>
@@ -16,15 +16,36 @@ function wordsLike(typed) {
   return [...offer(KEYWORDS, "keyword"), ...offer(FUNCTIONS, "function")];
 }
 
-async function namesLike(typed, source, prefixes, context) {
+/** A prefixed name, which brings its PREFIX line if the query needs one. */
+function optionOf(term, prefixes, wellKnown) {
+  const needed = prefixesFor([term.value], prefixes, wellKnown);
+  const label = abbreviate(term.value, needed);
+  const lines = Object.keys(needed).some((name) => !Object.hasOwn(prefixes, name)) ? prefixLines(needed) : [];
+  function apply(view, _, from, to) {
+    const head = lines.map((line) => `${line}\n`).join("");
+    const changes = [
+      { from: 0, insert: head },
+      { from, to, insert: label },
+    ];
+    view.dispatch({
+      changes,
+      selection: { anchor: head.length + from + label.length },
+      userEvent: "input.complete",
+    });
+  }
+  return { label, detail: term.label, apply };
+}
+
+async function namesLike(typed, { name: source, wellKnown }, prefixes, context) {
   const [, prefix, text] = typed.match(/^(?:([^:]*):)?(.*)$/);
-  if (prefix === undefined ? text.length < 2 : !Object.hasOwn(prefixes, prefix)) return [];
+  const namespace = new Map(Object.entries({ "": "", ...wellKnown, ...prefixes })).get(prefix);
+  if (prefix === undefined ? text.length < 2 : namespace === undefined) return [];
   const controller = new AbortController();
   context.addEventListener("abort", () => controller.abort(), { onDocChange: true });
   const terms = await suggest([source], text ? "any" : "predicate", text, controller.signal).catch(() => []);
   return terms
-    .filter((term) => prefix === undefined || term.value.startsWith(prefixes[prefix]))
-    .map((term) => ({ label: abbreviate(term.value, prefixes), detail: term.label }));
+    .filter((term) => term.value.startsWith(namespace ?? ""))
+    .map((term) => optionOf(term, prefixes, wellKnown));
 }
 
 export const completionFor = (served) => async (context) => {
@@ -46,7 +67,7 @@ export const completionFor = (served) => async (context) => {
   if (!word && !context.explicit) return null;
   const typed = word?.text ?? "";
   const prefixes = { ...served.prefixes, ...declaredPrefixes(tokens) };
-  const options = [...wordsLike(typed), ...(await namesLike(typed, served.name, prefixes, context))];
+  const options = [...wordsLike(typed), ...(await namesLike(typed, served, prefixes, context))];
   // The server has matched labels and ignored accents, which the editor's own filter would undo.
   return { from: word?.from ?? context.pos, options, filter: false };
 };

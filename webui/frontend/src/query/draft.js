@@ -1,10 +1,15 @@
 // The query being written: its text, and the form that says the same, or null where none can.
 import { call } from "../api.js";
 import { readDiversify, writeDiversify } from "../sparql/diversify.js";
-import { fieldsOf, isUnresolved, mapFields, writeQuery } from "../sparql/form.js";
+import { fieldsOf, isFilled, isUnresolved, mapFields, writeQuery } from "../sparql/form.js";
 import { readForm } from "../sparql/readForm.js";
+import { withAvoided } from "../sparql/rewrite.js";
+import { fieldOf } from "../terms.js";
 
-export const draftOfForm = (form, { prefixes }) => ({ form, text: writeQuery(form, prefixes) });
+export const draftOfForm = (form, { prefixes, wellKnown }) => ({
+  form,
+  text: writeQuery(form, prefixes, wellKnown),
+});
 
 export const draftOfText = (text, { prefixes }) => ({ form: readForm(text, prefixes), text });
 
@@ -20,6 +25,12 @@ export function withDiversity(draft, change) {
   };
 }
 
+export function avoiding({ form, text }, term, served) {
+  if (!form) return draftOfText(withAvoided(text, term.value, served.prefixes), served);
+  const rows = form.rows.map((row) => ({ ...row, avoid: [...row.avoid.filter(isFilled), fieldOf(term)] }));
+  return draftOfForm({ ...form, rows }, served);
+}
+
 /** Looks up the names that were typed without picking a suggestion. An unknown one is a failure. */
 export async function resolveNames(draft, served, signal) {
   const wanted = [];
@@ -30,9 +41,8 @@ export async function resolveNames(draft, served, signal) {
   const terms = await Promise.all(
     wanted.map((name) => call("resolve", { source: served.name, ...name }, signal)),
   );
-  const known = ({ label, value }) => ({ text: label, iri: value });
   return draftOfForm(
-    mapFields(draft.form, (field) => (isOpen(field) ? known(terms.shift()) : field)),
+    mapFields(draft.form, (field) => (isOpen(field) ? fieldOf(terms.shift()) : field)),
     served,
   );
 }

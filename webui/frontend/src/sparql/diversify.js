@@ -5,7 +5,7 @@ export const DEFAULT_LAMBDA = 0.5;
 
 export const hasArrow = (text) => codeTokens(text).some(({ kind }) => kind === "arrow");
 
-export const clauseText = ({ k, lambda }) => `DIVERSIFY ${k} LAMBDA ${lambda}`;
+export const clauseText = ({ k, lambda, per = "" }) => `DIVERSIFY ${k}${per} LAMBDA ${lambda}`;
 
 /** The index of the token that closes the outer WHERE clause, or -1. */
 function endOfWhere(tokens) {
@@ -25,13 +25,17 @@ function locate(text) {
   const end = endOfWhere(tokens);
   if (end < 0) return { k: "", lambda: DEFAULT_LAMBDA };
   const after = tokens[end].to;
-  const [keyword, k, lambdaKeyword, lambda] = tokens.slice(end + 1);
+  const [keyword, k] = tokens.slice(end + 1);
   if (!isWord(keyword, "DIVERSIFY") || k?.kind !== "number") return { k: "", lambda: DEFAULT_LAMBDA, after };
-  const hasLambda = isWord(lambdaKeyword, "LAMBDA") && lambda?.kind === "number";
-  const last = end + (hasLambda ? 4 : 2);
+  let last = end + 2;
+  if (isWord(tokens[last + 1], "PER")) for (last++; tokens[last + 1]?.kind === "variable";) last++;
+  const per = text.slice(k.to, tokens[last].to);
+  const hasLambda = isWord(tokens[last + 1], "LAMBDA") && tokens[last + 2]?.kind === "number";
+  if (hasLambda) last += 2;
   return {
     k: k.text,
-    lambda: hasLambda ? Number(lambda.text) : DEFAULT_LAMBDA,
+    per,
+    lambda: hasLambda ? Number(tokens[last].text) : DEFAULT_LAMBDA,
     after,
     from: keyword.from,
     to: tokens[last].to,
@@ -46,9 +50,9 @@ export function readDiversify(text) {
 }
 
 export function writeDiversify(text, choice) {
-  const { after, from, to, scoreEnd } = locate(text);
+  const { after, from, to, per, scoreEnd } = locate(text);
   if (after === undefined || (from === undefined && !choice.k)) return text;
   if (from === undefined) return `${text.slice(0, after)}\n${clauseText(choice)}${text.slice(after)}`;
   if (!choice.k) return text.slice(0, from).trimEnd() + text.slice(scoreEnd ?? to);
-  return text.slice(0, from) + clauseText(choice) + text.slice(to);
+  return text.slice(0, from) + clauseText({ ...choice, per }) + text.slice(to);
 }

@@ -2,11 +2,15 @@
 //
 // A form is {rows, k, lambda}. A row is {subject, steps, object, arrow}. A step is {predicate, operator, min,
 // max, join}, where `join` ties it to the step before. A field is {text}, and {iri} too once that is known.
+// A row with an arrow also has a `selector` and its `count`, a `view`, a `cost` and the nodes to `avoid`.
 import { clauseText, DEFAULT_LAMBDA } from "./diversify.js";
-import { abbreviate, expand, prefixesFor } from "./prefixes.js";
+import { abbreviate, expand, prefixesFor, prefixLines } from "./prefixes.js";
 import { ANY_PREDICATE, repeated } from "./standard.js";
 
 export const eitherWay = (p) => `(${p}|^${p})`;
+
+/** Types would link nearly everything. */
+export const ANY_LINK = eitherWay("!a");
 
 /**
  * `write` gives a step's text, which for a `counted` one is the part that is repeated. `repeats` marks those that
@@ -28,13 +32,25 @@ export const OPERATORS = {
   },
   not: { label: "any other predicate", sign: "!", write: (p) => `!${p}` },
   any: {
-    label: "any predicate, either way",
+    label: "any link but types, either way",
     repeats: true,
     counted: true,
     wildcard: true,
-    write: eitherWay,
+    write: () => ANY_LINK,
   },
 };
+
+/** Those that are one word take a count. */
+export const SELECTORS = {
+  "": "all paths",
+  "ANY SHORTEST": "one shortest",
+  "ALL SHORTEST": "all the shortest",
+  SHORTEST: "the n shortest",
+  "ANY CHEAPEST": "one cheapest",
+  "ALL CHEAPEST": "all the cheapest",
+  CHEAPEST: "the n cheapest",
+};
+export const takesCount = (selector) => /^\w+$/.test(selector);
 
 export const JOINS = { "/": "followed by", "|": "or" };
 
@@ -50,6 +66,12 @@ export const newRow = (subject = "") => ({
   steps: [newStep()],
   object: { text: "" },
   arrow: true,
+  selector: "",
+  count: "3",
+  view: "",
+  cost: { text: "" },
+  costName: "",
+  avoid: [],
 });
 export const newForm = () => ({ rows: [newRow()], k: "5", lambda: DEFAULT_LAMBDA });
 
@@ -57,10 +79,11 @@ export const isVariable = (text) => /^[?$][\p{L}\p{N}_]+$/u.test(text);
 const isLiteral = (text) => /^"(?:\\.|[^"\\\n])*"(?:@[a-zA-Z0-9-]+)?$|^[+-]?\d*\.?\d+$/.test(text);
 
 export const fieldsOf = ({ rows }) =>
-  rows.flatMap(({ subject, steps, object }) => [
+  rows.flatMap(({ subject, steps, object, arrow, cost, avoid }) => [
     subject,
     ...steps.filter((step) => !OPERATORS[step.operator].wildcard).map((step) => step.predicate),
     object,
+    ...(arrow ? [cost, ...avoid] : []),
   ]);
 
 /** A copy of the form with `change(field, role)` in place of each field that is in use. */
@@ -72,6 +95,10 @@ export function mapFields(form, change) {
     subject: change(row.subject, "entity"),
     steps: row.steps.map(mapStep),
     object: change(row.object, "entity"),
+    ...(row.arrow && {
+      cost: change(row.cost, "predicate"),
+      avoid: row.avoid.map((field) => change(field, "entity")),
+    }),
   }));
   return { ...form, rows };
 }
@@ -83,6 +110,8 @@ export const variablesOf = (form) => [
       .filter(isVariable),
   ),
 ];
+
+export const isFilled = ({ text }) => text.trim() !== "";
 
 const iriOf = (field, prefixes) => field.iri ?? expand(field.text.trim(), prefixes);
 
@@ -121,10 +150,11 @@ export function writeVerb({ steps, arrow }, write, standard = !arrow) {
 }
 
 /** The form's query. An empty end is a new variable, and an empty predicate is any predicate. */
-export function writeQuery(form, known) {
+export function writeQuery(form, known, wellKnown) {
   const prefixes = prefixesFor(
     fieldsOf(form).flatMap((field) => iriOf(field, known) ?? []),
     known,
+    wellKnown,
   );
   const taken = new Set(variablesOf(form));
 
@@ -136,18 +166,34 @@ export function writeQuery(form, known) {
       : field.text.trim();
   }
 
-  function end(field, name) {
-    if (field.text.trim()) return write(field);
+  function fresh(name) {
     let variable = `?${name}`;
     for (let serial = 2; taken.has(variable); serial++) variable = `?${name}${serial}`;
     taken.add(variable);
     return variable;
   }
 
-  const pattern = (row) =>
-    `  ${end(row.subject, "subject")} ${writeVerb(row, write)} ${end(row.object, "object")} .`;
+  function verb(row) {
+    const { selector, count, view, cost, costName } = row;
+    const avoided = row.avoid.filter(isFilled).map(write).join(", ");
+    const parts = [
+      takesCount(selector) ? `${selector} ${count || 1}` : selector,
+      writeVerb(row, write),
+      view && `OVER jedi:${view}`,
+      isFilled(cost) && `COST ${write(cost)} AS ${fresh(costName || "cost")}`,
+      avoided && `THROUGH ?via { FILTER(?via NOT IN (${avoided})) }`,
+    ].filter(Boolean);
+    return row.arrow && parts.length > 1 ? `(${parts.join(" ")})` : writeVerb(row, write);
+  }
+
+  function pattern(row) {
+    const end = (part) => (isFilled(row[part]) ? write(row[part]) : fresh(part));
+    const parts = [end("subject"), verb(row), end("object")];
+    return `  ${parts.join(parts[1].includes(" ") ? "\n    " : " ")} .`;
+  }
+
   return [
-    ...Object.entries(prefixes).map(([prefix, namespace]) => `PREFIX ${prefix}: <${namespace}>`),
+    ...prefixLines(prefixes),
     `SELECT ${needsDistinct(form.rows) ? "DISTINCT " : ""}* WHERE {`,
     ...form.rows.map(pattern),
     "}",

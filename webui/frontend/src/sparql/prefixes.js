@@ -26,28 +26,30 @@ export function expand(text, prefixes) {
     return prefixes[prefix] + local.replaceAll("\\", "");
 }
 
-function split(iri) {
-  const cut = Math.max(iri.lastIndexOf("#"), iri.lastIndexOf("/"), iri.lastIndexOf(":")) + 1;
-  const local = iri.slice(cut);
-  return PLAIN_LOCAL.test(local) && !OUTSIDE_NAMES.test(local) ? [iri.slice(0, cut), local] : [];
-}
+const isPlain = (local) => PLAIN_LOCAL.test(local) && !OUTSIDE_NAMES.test(local);
+
+/** The prefix that leaves the least of `iri`, and a plain name. */
+const prefixOf = (iri, prefixes) =>
+  Object.keys(prefixes)
+    .filter((name) => iri.startsWith(prefixes[name]) && isPlain(iri.slice(prefixes[name].length)))
+    .sort((one, other) => prefixes[other].length - prefixes[one].length)[0];
 
 /** A prefixed name where one of `prefixes` fits, and `<iri>` where none does. */
 export function abbreviate(iri, prefixes) {
-  const [namespace, local] = split(iri);
-  const prefix = Object.keys(prefixes).find((name) => prefixes[name] === namespace);
-  return prefix === undefined ? `<${iri}>` : `${prefix}:${local}`;
+  const prefix = prefixOf(iri, prefixes);
+  return prefix === undefined ? `<${iri}>` : `${prefix}:${iri.slice(prefixes[prefix].length)}`;
 }
 
 /** The prefixes that shorten `iris`: known ones, or else `:`, or else the namespace's last word. */
-export function prefixesFor(iris, known) {
+export function prefixesFor(iris, known, wellKnown = {}) {
   const used = {};
-  for (const [namespace] of iris.map(split)) {
-    if (!namespace || Object.values(used).includes(namespace)) continue;
-    used[
-      Object.keys(known).find((name) => known[name] === namespace) ??
-        newPrefix(namespace, { ...known, ...used })
-    ] = namespace;
+  const spare = Object.fromEntries(Object.entries(wellKnown).filter(([name]) => !Object.hasOwn(known, name)));
+  for (const iri of iris) {
+    const prefix = [known, used, spare].map((some) => prefixOf(iri, some)).find((name) => name !== undefined);
+    const [, namespace, local] = iri.match(/^(.*[#/:])(.*)$/) ?? [];
+    if (prefix !== undefined) used[prefix] ??= known[prefix] ?? spare[prefix];
+    else if (namespace && isPlain(local))
+      used[newPrefix(namespace, { ...spare, ...known, ...used })] = namespace;
   }
   return used;
 }
@@ -59,3 +61,6 @@ function newPrefix(namespace, taken) {
   for (let serial = 2; Object.hasOwn(taken, prefix); serial++) prefix = word + serial;
   return prefix;
 }
+
+export const prefixLines = (prefixes) =>
+  Object.entries(prefixes).map(([prefix, namespace]) => `PREFIX ${prefix}: <${namespace}>`);

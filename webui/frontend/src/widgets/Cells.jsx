@@ -1,7 +1,7 @@
 // Terms and paths as they are written in tables.
 import { useState } from "preact/hooks";
-import { isPath } from "../terms.js";
-import { count } from "../wording.js";
+import { arrowsOf, isPath } from "../terms.js";
+import { cost, count } from "../wording.js";
 
 const LONGEST_SHOWN_WHOLE = 9;
 const KEPT_AT_EACH_END = 3;
@@ -27,14 +27,18 @@ export function Term({ term, onInspect, tabindex }) {
 }
 
 function Hop({ path, at, named }) {
-  const [predicate, backward] = [path.predicates[at], path.backward[at]];
   const origins = path.origins?.[at];
   return (
-    <span class="hop" title={predicate.value}>
-      {backward && "← "}
-      <span class={named || origins ? undefined : "unseen"}>{predicate.label}</span>
+    <span class="hop">
+      {arrowsOf(path.steps[at]).map(({ predicate, forward, backward }) => (
+        <span title={predicate.value}>
+          {backward && "← "}
+          <span class={named || origins ? undefined : "unseen"}>{predicate.label}</span>
+          {path.costs && <span class="cost">{cost(path.costs[at])}</span>}
+          {forward && " →"}
+        </span>
+      ))}
       {origins && <span class="origin">{origins.join(", ")}</span>}
-      {!backward && " →"}
     </span>
   );
 }
@@ -42,13 +46,14 @@ function Hop({ path, at, named }) {
 /** A predicate is named where it changes, and the middle of a long path is folded away. */
 export function PathText({ path, ...termProps }) {
   const [whole, setWhole] = useState(false);
-  const { nodes, predicates, backward } = path;
+  const { nodes, steps } = path;
   const folded = whole || nodes.length <= LONGEST_SHOWN_WHOLE ? 0 : nodes.length - 2 * KEPT_AT_EACH_END;
   const unfold = (event) => {
     event.stopPropagation();
     setWhole(true);
   };
-  const repeats = (at) => predicates[at].id === predicates[at - 1]?.id && backward[at] === backward[at - 1];
+  const spelt = (step) => step?.map(({ predicate, backward }) => predicate.id + backward).join();
+  const repeats = (at) => steps[at].length === 1 && spelt(steps[at]) === spelt(steps[at - 1]);
   return (
     <span class="path">
       {nodes.map((node, at) => {
@@ -72,8 +77,27 @@ export function PathText({ path, ...termProps }) {
   );
 }
 
+/** A route's sentence, in which the name of each node is that node. */
+function Sentence({ route: { text, nodes }, ...termProps }) {
+  const names = nodes.map(({ label }) => label).sort((one, other) => other.length - one.length);
+  const literal = (name) => name.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
+  const anyName = new RegExp(
+    String.raw`(?<![\p{L}\p{N}])(${names.map(literal).join("|")})(?![\p{L}\p{N}])`,
+    "u",
+  );
+  const named = (name) => <Term term={nodes.find(({ label }) => label === name)} {...termProps} />;
+  return <p class="sentence">{text.split(anyName).map((piece, at) => (at % 2 ? named(piece) : piece))}</p>;
+}
+
 export function Cell({ cell, ...termProps }) {
   if (cell === null) return null;
-  if (isPath(cell)) return <PathText path={cell} {...termProps} />;
+  if (isPath(cell)) {
+    return (
+      <>
+        {cell.text && <Sentence route={cell} {...termProps} />}
+        {(!cell.text || cell.origins) && <PathText path={cell} {...termProps} />}
+      </>
+    );
+  }
   return cell.id ? <Term term={cell} {...termProps} /> : cell.shown;
 }

@@ -38,6 +38,12 @@ export const Choice = ({ label, hint, value, choices, onChange }) => (
   </Labelled>
 );
 
+export const VIEWS = {
+  plain: "the triples as they are",
+  owl: "OWL restrictions as edges",
+  wikidata: "Wikidata's direct statements",
+};
+
 export const Check = ({ checked, onChange, children, ...rest }) => (
   <label class="check" {...rest}>
     <input type="checkbox" checked={checked} onChange={(event) => onChange(event.target.checked)} />

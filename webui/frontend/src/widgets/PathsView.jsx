@@ -1,15 +1,15 @@
 import { useMemo } from "preact/hooks";
-import { GraphView } from "../graph/GraphView.jsx";
-import { Legend } from "../graph/Legend.jsx";
-import { drawRows, marksOf, READABLE } from "../graph/model.js";
+import { ExploredGraph } from "../explore/ExploredGraph.jsx";
+import { useDrawer } from "../explore/useDrawer.jsx";
+import { usePicture } from "../explore/usePicture.js";
+import { drawRows, marksOf, readable } from "../graph/model.js";
 import { useStateOf } from "../useStateOf.js";
 import { count, number } from "../wording.js";
 import { ResultTable } from "./ResultTable.jsx";
-import { useDrawer } from "./useDrawer.jsx";
 
 const NONE = new Map();
 
-function extent({ drawn, graph }, total) {
+function extent(drawn, graph, total) {
   const nodes = new Set(graph.nodes.flatMap(({ members }) => members.map(({ id }) => id))).size;
   if (drawn.length === total) return count(nodes, "node");
   const share =
@@ -21,13 +21,22 @@ function extent({ drawn, graph }, total) {
 
 /**
  * One page of `result` as a graph above a table. A row is {number, cells, paths}, with one path or null for
- * each of `patterns`. Selecting rows, on any page, highlights their paths.
+ * each of `patterns`. Selecting rows, on any page, highlights their paths. `table` goes to the table.
  */
-export function PathsView({ result, columns, patterns, rows, total, palette, pictures, sources, pager }) {
+export function PathsView({
+  result,
+  patterns,
+  rows,
+  total,
+  palette,
+  pictures,
+  sources,
+  byType,
+  pager,
+  ...table
+}) {
   const [selected, setSelected] = useStateOf(result, NONE);
-  const [bounds, setBounds] = useStateOf(result, READABLE);
-  const { inspect, open, drawer } = useDrawer(result, sources);
-  const colours = patterns.map((_, at) => palette.of(at));
+  const [bounds, setBounds] = useStateOf(result, readable());
 
   // Selecting a row that is on show leaves the layout alone.
   const usual = useMemo(() => drawRows(rows, bounds), [rows, bounds]);
@@ -40,14 +49,9 @@ export function PathsView({ result, columns, patterns, rows, total, palette, pic
         : drawRows([...chosen.toReversed(), ...rows.filter((row) => !selected.has(row.number))], bounds),
     [usual, allOnShow || selected],
   );
-  const highlight = useMemo(
-    () => ({
-      marks: marksOf(chosen.length ? chosen : drawing.drawn, bounds),
-      colours,
-      focused: chosen.length > 0,
-    }),
-    [drawing, selected, colours.join()],
-  );
+  const marks = useMemo(() => marksOf(chosen.length ? chosen : drawing.drawn, bounds), [drawing, selected]);
+  const picture = usePicture(result, drawing.graph);
+  const { inspect, open, shown, drawer } = useDrawer(result, { sources, picture });
 
   function toggle(row) {
     const next = new Map(selected);
@@ -57,36 +61,42 @@ export function PathsView({ result, columns, patterns, rows, total, palette, pic
 
   return (
     <div class="panes">
-      {patterns.length > 0 && (
-        <GraphView
-          graph={drawing.graph}
-          highlight={highlight}
-          pictures={pictures}
-          caption={extent(drawing, total)}
-          partial={drawing.folded || drawing.drawn.length < rows.length}
-          bounds={bounds}
-          onBounds={setBounds}
-          onNode={open}
-        >
-          <Legend names={patterns} colours={colours} onColour={palette.set} />
-          {selected.size === 0 && rows.length > 1 && <small>Select rows to highlight them</small>}
-          {selected.size > 0 && (
-            <button type="button" class="small" onClick={() => setSelected(NONE)}>
-              Reset selection
-            </button>
-          )}
-        </GraphView>
-      )}
-      <div class="table-pane">
-        <ResultTable
-          columns={columns}
-          rows={rows}
-          colours={colours}
-          selected={selected}
-          onToggle={patterns.length ? toggle : undefined}
-          onInspect={inspect}
-        />
-        {pager}
+      <div class="main-panes">
+        {(patterns.length > 0 || picture.added > 0) && (
+          <ExploredGraph
+            picture={picture}
+            patterns={patterns}
+            palette={palette}
+            marks={marks}
+            focused={chosen.length > 0}
+            current={shown?.id}
+            sources={sources}
+            byType={byType}
+            pictures={pictures}
+            caption={extent(drawing.drawn, picture.graph, patterns.length ? total : rows.length)}
+            partial={drawing.folded || drawing.drawn.length < rows.length}
+            bounds={bounds}
+            onBounds={setBounds}
+            onNode={open}
+          >
+            {selected.size > 0 && (
+              <button type="button" class="small" onClick={() => setSelected(NONE)}>
+                Reset selection
+              </button>
+            )}
+          </ExploredGraph>
+        )}
+        <div class="table-pane">
+          <ResultTable
+            rows={rows}
+            colours={patterns.map((_, at) => palette.of(at))}
+            selected={selected}
+            onToggle={patterns.length ? toggle : undefined}
+            onInspect={inspect}
+            {...table}
+          />
+          {pager}
+        </div>
       </div>
       {drawer}
     </div>

@@ -7,7 +7,7 @@ const LAST_NAME = /[^\s,/^()<>]*$/;
 
 /** Text that holds several predicates, as a list or a path. The last one is completed. */
 export function PredicatesField({ label, hint, value, onChange, ...rest }) {
-  const { prefixes } = useServed();
+  const { prefixes, wellKnown } = useServed();
   return (
     <Labelled label={label} hint={hint}>
       <NameInput
@@ -16,7 +16,9 @@ export function PredicatesField({ label, hint, value, onChange, ...rest }) {
         value={{ text: value }}
         onChange={({ text }) => onChange(text)}
         wordOf={(text) => text.match(LAST_NAME)[0]}
-        accept={(iri) => ({ text: value.replace(LAST_NAME, () => abbreviate(iri, prefixes)) })}
+        accept={(iri) => ({
+          text: value.replace(LAST_NAME, () => abbreviate(iri, { ...wellKnown, ...prefixes })),
+        })}
         {...rest}
       />
     </Labelled>

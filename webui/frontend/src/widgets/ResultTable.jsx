@@ -1,11 +1,29 @@
 import { LineSample } from "../graph/Legend.jsx";
 import { Cell } from "./Cells.jsx";
+import { Icon } from "./Icon.jsx";
+
+/** A click sorts upwards, a second downwards, and a third brings back the result's own order. */
+function Heading({ column: { name, pattern }, at, colours, sort, onSort }) {
+  const way = sort?.sortBy === at ? (sort.descending ? "descending" : "ascending") : undefined;
+  const next = way === "descending" ? null : { sortBy: at, descending: way === "ascending" };
+  return (
+    <th scope="col" aria-sort={way}>
+      {name && (
+        <button type="button" class="sorter" title="Sort by this column" onClick={() => onSort(next)}>
+          {pattern !== undefined && <LineSample pattern={pattern} colour={colours[pattern]} />}
+          {name}
+          <Icon name={way === "descending" ? "down" : "up"} />
+        </button>
+      )}
+    </th>
+  );
+}
 
 /**
  * Rows are {number, cells}; a column is {name, pattern}, with a pattern's index if it holds paths.
  * With `onToggle`, rows can be selected. Only selected rows put their terms in the tab order.
  */
-export function ResultTable({ columns, rows, colours, selected, onToggle, onInspect }) {
+export function ResultTable({ columns, rows, colours, selected, sort, onSort, onToggle, onInspect }) {
   const onRowClick = (event, row) => {
     if (onToggle && !event.target.closest("label, a, button") && getSelection().isCollapsed) onToggle(row);
   };
@@ -17,11 +35,8 @@ export function ResultTable({ columns, rows, colours, selected, onToggle, onInsp
             <th scope="col" class="rank">
               #
             </th>
-            {columns.map(({ name, pattern }) => (
-              <th scope="col">
-                {pattern !== undefined && <LineSample pattern={pattern} colour={colours[pattern]} />}
-                {name}
-              </th>
+            {columns.map((column, at) => (
+              <Heading column={column} at={at} colours={colours} sort={sort} onSort={onSort} />
             ))}
           </tr>
         </thead>

@@ -1,5 +1,7 @@
 // What the result area shows when there is no result, and how sure it is of one.
 import { useEffect, useState } from "preact/hooks";
+import { useActions } from "../served.js";
+import { readSuggestions } from "../suggestions.js";
 import { duration } from "../wording.js";
 import { Icon } from "./Icon.jsx";
 
@@ -13,22 +15,53 @@ export const Notice = ({ icon, title, tone = "", children }) => (
   </div>
 );
 
+/** A message of the server's. Each name that it suggests is a button. */
+export function Message({ text }) {
+  const { rename } = useActions();
+  const offer = rename && readSuggestions(text);
+  if (!offer) return text;
+  return offer.pieces.map((piece) =>
+    piece.name ? (
+      <button type="button" class="suggestion" onClick={() => rename(offer.wrong, piece.name)}>
+        {piece.text}
+      </button>
+    ) : (
+      piece
+    ),
+  );
+}
+
+/** `remedies` maps the wording of each button to what it does. */
+export const Remedies = ({ remedies = {} }) => (
+  <p class="remedies">
+    {Object.entries(remedies).map(([wording, apply]) => (
+      <button type="button" onClick={apply}>
+        {wording}
+      </button>
+    ))}
+  </p>
+);
+
 const TITLES = {
   syntax: "The query cannot be read",
   usage: "This cannot be run as it is",
   timeout: "Out of time",
   limit: "A limit was reached",
   source: "The source failed",
+  data: "The data cannot be read",
 };
 
-export const Problem = ({ failure }) => (
+export const Problem = ({ failure, remedies }) => (
   <Notice
     icon={failure.kind === "timeout" ? "clock" : "warning"}
     title={TITLES[failure.kind] ?? "Something went wrong"}
     tone="bad"
   >
-    <p class="message">{failure.line ? failure.message.split("\n")[0] : failure.message}</p>
+    <p class="message">
+      <Message text={failure.line ? failure.message.split("\n")[0] : failure.message} />
+    </p>
     {failure.line && failure.message.includes("\n") && <pre>{failure.message.replace(/.*\n/, "")}</pre>}
+    <Remedies remedies={remedies} />
   </Notice>
 );
 
@@ -54,14 +87,14 @@ export function Running({ task }) {
   );
 }
 
-/** Shows a task's state; `children` is a function of its value. */
-export function Outcome({ task, idle, children }) {
+/** Shows a task's state; `children` is a function of its value, and `remediesFor` of its failure. */
+export function Outcome({ task, idle, remediesFor, children }) {
   return (
     <div class="outcome" data-status={task.status} aria-busy={task.status === "running"}>
       {task.value && children(task.value)}
       {task.status === "idle" && idle}
       {task.status === "running" && <Running task={task} />}
-      {task.status === "failed" && <Problem failure={task.failure} />}
+      {task.status === "failed" && <Problem failure={task.failure} remedies={remediesFor?.(task.failure)} />}
       {task.status === "cancelled" && (
         <Notice icon="stop" title="Cancelled">
           <p>The search was stopped.</p>
@@ -72,18 +105,44 @@ export function Outcome({ task, idle, children }) {
 }
 
 export const Caution = ({ children }) => (
-  <p class="caution" role="status">
+  <div class="caution" role="status">
     <Icon name="warning" />
-    <span>{children}</span>
-  </p>
+    <div>{children}</div>
+  </div>
 );
 
-export const Inexact = ({ reasons }) =>
-  reasons.length > 0 && (
-    <Caution>
-      <strong>Inexact.</strong> {reasons.join(" ")}
-    </Caution>
-  );
+/** A reply's reasons for doubt, and its other warnings. */
+export const Doubts = ({ reply: { inexact, cautions }, remedies }) => (
+  <>
+    {inexact.length > 0 && (
+      <Caution>
+        <strong>Inexact.</strong> {inexact.join(" ")}
+        <Remedies remedies={remedies} />
+      </Caution>
+    )}
+    {cautions.map((text) => (
+      <Caution>
+        <Message text={text} />
+      </Caution>
+    ))}
+  </>
+);
+
+/** Work on the side of a result, which stays in use meanwhile. */
+export const Errand = ({ task, doing }) => (
+  <>
+    {task.status === "running" && (
+      <p class="errand">
+        <span class="spinner" />
+        <span role="status">{doing}…</span>
+        <button type="button" class="small" onClick={task.reset}>
+          Cancel
+        </button>
+      </p>
+    )}
+    {task.failure && <Caution>{task.failure.message}</Caution>}
+  </>
+);
 
 /**
  * The line above a result. A reply holds `seconds`, and `inexact`, the reasons for doubt. A search that samples
