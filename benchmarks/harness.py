@@ -239,7 +239,3 @@ def duration(seconds: float) -> str:
 
 def megabytes(amount: float) -> str:
     return f"{amount:,.0f} MB"
-
-
-def verdict(met: bool) -> str:
-    return "met" if met else "**missed**"

@@ -14,7 +14,6 @@ CLIENTS = 16
 SECONDS = 30
 TIMEOUT = 10
 HEAVY = 4
-"""Memory counts as flat if it grows by less than this share in the second half of the run."""
 
 _ROYALS = "PREFIX : <http://example.org/royals/> "
 _DBPEDIA = "PREFIX : <http://dbpedia.org/resource/> PREFIX o: <http://dbpedia.org/ontology/> "

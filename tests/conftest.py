@@ -7,3 +7,8 @@ settings.register_profile(
 )
 settings.register_profile("thorough", settings.get_profile("seeded"), derandomize=False, max_examples=3000)
 settings.load_profile("seeded")
+
+
+def pytest_make_parametrize_id(val, argname):
+    """Packed bytes hold the time of packing, and xdist's workers must agree on the names of the tests."""
+    return argname if isinstance(val, bytes) else None

@@ -54,6 +54,7 @@ def _choice(flag: str, help: str) -> Callable[[Command], Command]:
 @_setting("--lambda", float, "X", "The weight of diversity in the ranking mmr.")
 @click.option("--ignore", multiple=True, metavar="PREDICATE", help="Do not walk this predicate either.")
 @click.option("--walk-all", is_flag=True, help="Walk rdf:type and owl:sameAs too.")
+@click.option("--avoid", multiple=True, metavar="ENTITY", help="Do not pass this entity.")
 @_setting("--entity-prefix", str, "IRI", "Pass only through IRIs that start so.")
 @_setting("--max-degree", int, "N", "Avoid nodes with more edges; 200 in the search similar.")
 @_choice("--search", "The search")

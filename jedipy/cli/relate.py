@@ -33,6 +33,7 @@ _DEFAULTS = defaults_of("relate")
     "--max-length", type=int, metavar="N", help="The most edges in a route; else as many as it takes."
 )
 @click.option("--ignore", multiple=True, metavar="PREDICATE", help="Do not walk this predicate.")
+@click.option("--avoid", multiple=True, metavar="ENTITY", help="Do not pass this entity.")
 @click.option("--max-degree", type=int, metavar="N", help="Avoid nodes with more edges.")
 @view_option(_DEFAULTS["view"])
 @language_option

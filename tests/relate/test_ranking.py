@@ -139,6 +139,16 @@ def test_types_are_walked_only_if_nothing_else_connects():
     assert related("s a K. t a K", ignore=["rdf:type"]).routes == ()
 
 
+def test_an_avoided_entity_is_gone_round_however_far_that_is():
+    triples = edges("s-x x-t s-a a-b b-c c-d d-t u-x u-b")
+    assert brief(related(triples, avoid=["x"])) == ["s a b c d t"]
+    assert brief(related(triples, avoid=["s", "t"])) == brief(related(triples))
+    assert all("x" not in route.split() for route in brief(related(triples, *"stu", avoid="x")))
+    assert (
+        related(triples, avoid=["x", "c"]).message == "No route round the avoided entities connects s and t."
+    )
+
+
 def test_not_connected_is_said_only_when_it_is_known():
     assert related('s p "1". t p "1"').message == "s and t are not connected."
     assert (

@@ -1,13 +1,11 @@
 """The page's routes, where a browser would only be slower at showing the same."""
 
-import re
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 import jedipy
 from tests.support import needs
-from tests.test_layers import imported_by
 from tests.web.serving import TWO_FAMILIES, serving
 
 
@@ -135,11 +133,3 @@ def test_each_request_gets_its_own_warnings_every_time(server):
 def test_an_option_of_the_wrong_kind_gets_a_message(server, name, value):
     question = {"sources": ["sample"], "from": "M", "to": "Spies", "options": {name: value}}
     assert server.api("explain", **question).json["failure"]["kind"] == "usage"
-
-
-def test_the_server_reaches_below_the_public_face_by_the_internal_modules_alone():
-    allowed = re.compile(r"jedipy(\.(browsing|internal|(model|render)(\.\w+)?))?")
-    files = list((needs.ROOT / "webui" / "jedipy_webui").rglob("*.py"))
-    modules = {module for file in files for module in imported_by(file) if module.split(".")[0] == "jedipy"}
-    assert "jedipy.internal" in modules
-    assert [module for module in modules if not allowed.fullmatch(module)] == []

@@ -2,7 +2,7 @@
 
 import gzip
 
-from jedipy.opening import SAMPLE_ROUTES
+from jedipy.opening import SAMPLE_FOLDER
 from tests.support.proxy import run_proxy
 from tests.web.browsing import button, combobox, edge_labels, expect, field, pick, rows, visit
 
@@ -104,7 +104,7 @@ def test_an_endpoint_is_opened_with_progress(page, own_server, oxigraph_url, tmp
 def test_a_visitor_is_told_whose_it_is_until_the_link_is_followed(page, own_server, strict_server):
     visit(page, own_server, "overview", source="sample-routes")
     expect(button(page, "Close this source")).to_have_count(0)
-    page.evaluate(DROP, ["routes.csv", SAMPLE_ROUTES.read_text()])
+    page.evaluate(DROP, ["routes.csv", (SAMPLE_FOLDER / "routes.csv").read_text()])
     expect(page.get_by_role("dialog")).to_contain_text("Only the person who started the server")
     page.goto(own_server.link)
     expect(page.get_by_role("dialog")).to_contain_text("up to 6 MB")
