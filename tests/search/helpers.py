@@ -1,3 +1,4 @@
+from types import SimpleNamespace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from jedipy.model.property_paths import (
 )
 from jedipy.model.run import Run
 from jedipy.search import Ends, PathSpec, find_paths
-from jedipy.search.diversity import greedy
+from jedipy.search.diversity import greedy, listing
 from jedipy.search.diversity.listing import Listing
 from jedipy.sources.rdflib_graph import GraphSource
 from tests.support import referee
@@ -32,7 +33,16 @@ def reader_of(triples, on_arrays=False):
 def without_listing(patch, with_beam=False):
     """Leave the picks to branch and bound, which small inputs would not get to."""
     patch.setattr(Listing, "advance", lambda *_: False)
+    patch.setattr(greedy._Greedy, "_product", None)
     patch.setattr(greedy, "_FOR_A_QUICK_PROOF", 0 if with_beam else 10**9)
+
+
+def by_product_alone(patch):
+    """Leave the picks for several path variables to the scoring of all their combinations."""
+    patch.setattr(Listing, "advance", lambda *_: False)
+    patch.setattr(greedy, "BranchAndBound", lambda *_: SimpleNamespace(search=lambda *_: False, best=None))
+    patch.setattr(greedy._Greedy, "_best_by_beam", lambda *_: None)
+    patch.setattr(listing, "nodes_in_all_walks", lambda _: 0)
 
 
 def listed(path_set):

@@ -13,7 +13,16 @@ from jedipy.model.limits import Limits
 from jedipy.model.property_paths import Mode, RepeatedPath, Selector
 from jedipy.model.run import Run
 from jedipy.search import MissingCost, PathSubset, diversify, diversify_listed, listing, pairing
-from tests.search.helpers import EITHER_WAY, P_PLUS, Question, listed, questions, reader_of, without_listing
+from tests.search.helpers import (
+    EITHER_WAY,
+    P_PLUS,
+    Question,
+    by_product_alone,
+    listed,
+    questions,
+    reader_of,
+    without_listing,
+)
 from tests.support import referee
 from tests.support.referee import E, edges
 
@@ -87,7 +96,9 @@ def test_picks_by_cost_are_the_referees(problem, mode, lambda_, means, data):
 
     expected = referee.greedy_picks(candidates, 5, lambda_, cost=cost)
     with pytest.MonkeyPatch.context() as patch:
-        if means != "list":
+        if means == "beam" and len(sets) > 1 and data.draw(st.booleans()):
+            by_product_alone(patch)
+        elif means != "list":
             without_listing(patch, means == "beam")
         picks = diversify([tuple(map(PathSubset, sets))], 5, lambda_, run := Run())
     assert run.exact

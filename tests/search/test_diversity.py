@@ -12,7 +12,15 @@ from jedipy.model.property_paths import Mode, NegatedPropertySet, PredicatePath,
 from jedipy.model.run import Run
 from jedipy.search import PathSubset, diversify, diversify_listed
 from jedipy.search.diversity import greedy
-from tests.search.helpers import EITHER_WAY, P_PLUS, Question, questions, reader_of, without_listing
+from tests.search.helpers import (
+    EITHER_WAY,
+    P_PLUS,
+    Question,
+    by_product_alone,
+    questions,
+    reader_of,
+    without_listing,
+)
 from tests.support import referee
 from tests.support.referee import E, edges
 
@@ -82,6 +90,16 @@ def test_branch_and_bound_alone_finds_the_same_picks(problem, k, lambda_, with_b
     groups, holders = problem
     with pytest.MonkeyPatch.context() as patch:
         without_listing(patch, with_beam)
+        picks = diversify(groups, k, lambda_, run := Run())
+    assert run.exact
+    assert_picks(picks, holders, k, lambda_)
+
+
+@given(problems().filter(lambda problem: len(problem[0][0]) > 1), KS, LAMBDAS)
+def test_scoring_all_combinations_finds_the_same_picks(problem, k, lambda_):
+    groups, holders = problem
+    with pytest.MonkeyPatch.context() as patch:
+        by_product_alone(patch)
         picks = diversify(groups, k, lambda_, run := Run())
     assert run.exact
     assert_picks(picks, holders, k, lambda_)

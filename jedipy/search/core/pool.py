@@ -24,11 +24,11 @@ class Pool:
     _words: Vector
     _word_starts: Vector
     _costs: Reals
-    _terms: Vector
-    _term_starts: Vector
+    terms: Vector
+    term_starts: Vector
     _compared: Vector
     """How many picks each has met; NONE once it is out."""
-    _cost: Reals
+    cost: Reals
     _closeness: Reals
     _seen: Ints
 
@@ -38,11 +38,11 @@ class Pool:
         self._clock = clock
         self._similarity = similarity
         self._is_users = similarity is not None
-        self._words, self._word_starts, self._terms = Vector(), Vector(), Vector()
-        self._term_starts, self._compared, self._seen = Vector(), Vector(), ints(picks.width, NONE)
-        self._costs, self._cost, self._closeness = reals(16, 0), reals(16, 0), reals(16, 0)
+        self._words, self._word_starts, self.terms = Vector(), Vector(), Vector()
+        self.term_starts, self._compared, self._seen = Vector(), Vector(), ints(picks.width, NONE)
+        self._costs, self.cost, self._closeness = reals(16, 0), reals(16, 0), reals(16, 0)
         self._word_starts.push(0)
-        self._term_starts.push(0)
+        self.term_starts.push(0)
 
     def __len__(self) -> int:
         return self._compared.size
@@ -85,7 +85,7 @@ class Pool:
         first, stop = self._word_starts.items[index], self._word_starts.items[index + 1]
         words = tuple([self._words.items[place] for place in range(first + 1, stop)])
         costs = tuple([self._costs[place] for place in range(first >> 1, (stop >> 1) * self._picks.weighted)])
-        return Candidate(self._score(index, -INFINITY), self._cost[index], self._size(index), words, costs)
+        return Candidate(self._score(index, -INFINITY), self.cost[index], self._size(index), words, costs)
 
     @cython.cfunc
     @cython.nogil
@@ -110,7 +110,7 @@ class Pool:
             if self._words.size >> 1 == len(self._costs):
                 self._grow(True)
             self._costs[self._words.size >> 1] = cost
-            self._cost[self._compared.size] += abs(cost)
+            self.cost[self._compared.size] += abs(cost)
         self._words.push(label)
         self._words.push(node)
         self._add_term(label if label < self._picks.width else label - self._picks.width)
@@ -121,7 +121,7 @@ class Pool:
     def _add_term(self, term: Int) -> None:
         if term != BREAK and term != self._picks.blank and self._seen[term] != self._compared.size:
             self._seen[term] = self._compared.size
-            self._terms.push(term)
+            self.terms.push(term)
 
     @cython.cfunc
     @cython.nogil
@@ -129,9 +129,9 @@ class Pool:
         # A word counts for its memory, and for the comparisons that it will take.
         self._clock.tick(4 * (self._words.size - self._word_starts.items[self._compared.size]))
         self._word_starts.push(self._words.size)
-        self._term_starts.push(self._terms.size)
+        self.term_starts.push(self.terms.size)
         self._compared.push(0)
-        if self._compared.size == len(self._cost):
+        if self._compared.size == len(self.cost):
             self._grow(False)
 
     @cython.cfunc
@@ -140,13 +140,13 @@ class Pool:
         if of_edges:
             self._costs = more_reals(self._costs, 2 * len(self._costs))
         else:
-            self._cost = more_reals(self._cost, 2 * len(self._cost))
-            self._closeness = more_reals(self._closeness, len(self._cost))
+            self.cost = more_reals(self.cost, 2 * len(self.cost))
+            self._closeness = more_reals(self._closeness, len(self.cost))
 
     @cython.cfunc
     @cython.nogil
     def _size(self, index: Int) -> Int:
-        return self._term_starts.items[index + 1] - self._term_starts.items[index]
+        return self.term_starts.items[index + 1] - self.term_starts.items[index]
 
     @cython.cfunc
     @cython.nogil
@@ -160,7 +160,7 @@ class Pool:
             order = BETTER
             if best != NONE:
                 order = rank(
-                    score, self._cost[index], self._size(index), top, self._cost[best], self._size(best)
+                    score, self.cost[index], self._size(index), top, self.cost[best], self._size(best)
                 )
             if order == BETTER or (order == SAME and self._is_spelt_before(index, best)):
                 best, top = index, score
@@ -171,14 +171,14 @@ class Pool:
     def _score(self, index: Int, floor: Real) -> Real:
         """The score, or anything below `floor` if it is."""
         size = self._size(index)
-        score = self._picks.score(size, self._cost[index], self._closeness[index])
+        score = self._picks.score(size, self.cost[index], self._closeness[index])
         while score >= floor and self._picks.weight and self._compared.items[index] < self._picks.sizes.size:
             pick = self._compared.items[index]
             self._compared.items[index] = self._picks.sizes.size if self._is_users else pick + 1
             closeness = self._ask(index, pick) if self._is_users else self._jaccard(index, pick)
             if closeness > self._closeness[index]:
                 self._closeness[index] = closeness
-                score = self._picks.score(size, self._cost[index], closeness)
+                score = self._picks.score(size, self.cost[index], closeness)
         return score
 
     @cython.cfunc
@@ -186,8 +186,8 @@ class Pool:
     def _jaccard(self, index: Int, pick: Int) -> Real:
         row = (pick >> 6) * self._picks.width
         overlap: Int = 0
-        for place in range(self._term_starts.items[index], self._term_starts.items[index + 1]):
-            overlap += (self._picks.members[row + self._terms.items[place]] >> (pick & 63)) & 1
+        for place in range(self.term_starts.items[index], self.term_starts.items[index + 1]):
+            overlap += (self._picks.members[row + self.terms.items[place]] >> (pick & 63)) & 1
         self._clock.tick(1)
         return self._picks.jaccard(pick, self._size(index), overlap)
 
@@ -195,8 +195,8 @@ class Pool:
     @cython.with_gil
     def _ask(self, index: Int, since: Int) -> Real:
         assert self._similarity is not None
-        first, stop = self._term_starts.items[index], self._term_starts.items[index + 1]
-        return self._similarity(tuple([self._terms.items[place] for place in range(first, stop)]), since)
+        first, stop = self.term_starts.items[index], self.term_starts.items[index + 1]
+        return self._similarity(tuple([self.terms.items[place] for place in range(first, stop)]), since)
 
     @cython.cfunc
     @cython.nogil

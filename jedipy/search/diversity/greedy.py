@@ -15,7 +15,7 @@ from jedipy.search.core.candidate_space import CandidateSpace
 from jedipy.search.core.counting import nodes_in_all_walks
 from jedipy.search.core.path_list import PathList
 from jedipy.search.core.scoring import Candidate, Picks
-from jedipy.search.diversity.listing import Listing
+from jedipy.search.diversity.listing import Listing, Product
 from jedipy.search.diversity.picking import Pick, Picker, Similarity
 from jedipy.search.diversity.space import Group, Space
 
@@ -24,7 +24,7 @@ from jedipy.search.diversity.space import Group, Space
 _CLOCK_STEPS, _CLOCK_STEPS_WITH_COSTS, _CLOCK_STEPS_WITH_CYCLES_TOO = 40, 10, 1
 _STEPS_FOR_A_REFUSAL = 100
 _FOR_LISTING, _FOR_A_LISTED_NODE, _FOR_A_QUICK_PROOF, _SEEDS = 1000, 14, 6, 40
-_WIDEST_BEAM = 8_000_000
+_WIDEST_BEAM, _BEFORE_THE_PRODUCT = 8_000_000, 3_000_000
 
 
 class _OutOfSteps(Exception):
@@ -146,6 +146,12 @@ class _Greedy:
             if (listed := self._best_by_listing(self._steps_left // 2))[0]:
                 return listed
         best = self._best_by_beam(proof.best)
+        if self._product is not None:
+            if proof.search(best, min(share, _BEFORE_THE_PRODUCT)):
+                return True, proof.best
+            if self._product.add_best(len(chosen), share):
+                return True, self._picker.best(self._eligible)
+            best = proof.best
         return proof.search(best, self._steps_left * 3 // 4 if self._exact else share), proof.best
 
     def _best_by_listing(self, steps: int) -> tuple[bool, Candidate | None]:
@@ -188,6 +194,13 @@ class _Greedy:
             if (best := self._picker.best(self._eligible)) is not None or not has_more:
                 return best
             count *= 2
+
+    @cached_property
+    def _product(self) -> Product | None:
+        """It finds only the best, which `accept` might refuse."""
+        if self._space.columns == 1 or self._accept is not None:
+            return None
+        return Product(self._space, self._picker.picks, self._picker.pool)
 
     @cached_property
     def _candidates(self) -> CandidateSpace:

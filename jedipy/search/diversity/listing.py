@@ -1,11 +1,14 @@
-"""Listing candidates into the pool by the length of their longest path, a window of lengths at a time."""
+"""Listing candidates into the pool: a window of lengths at a time, or just the best of a product."""
 
 from collections.abc import Iterator, Sequence
 from itertools import islice, product
 from math import inf, prod
 
+from jedipy.search.core.combinations import Combinations
+from jedipy.search.core.counting import nodes_in_all_walks
 from jedipy.search.core.enumeration import Enumerator
 from jedipy.search.core.pool import Pool
+from jedipy.search.core.scoring import Picks
 from jedipy.search.diversity.space import Space
 from jedipy.search.listing import enumerator
 
@@ -15,6 +18,7 @@ _Coded = tuple[tuple[int, ...], tuple[float, ...]]
 _BREAK = -1
 # What the work of Python counts for, in steps of the clock.
 _FOR_A_PATH, _FOR_A_WORD = 200, 10
+_MOST_NODES = 2_000_000
 
 
 class Listing:
@@ -68,23 +72,16 @@ class Listing:
     def add_some(self, count: int) -> bool:
         """Add `count` candidates, however long, for when all else finds none. False if there are fewer."""
         found: dict[_Coded, None] = {}
-        for group in self._groups():
-            choices = []
-            for subset in group:
-                paths = enumerator(
-                    self._space.graph, self._space.modes[subset], roots=self._space.roots_of(subset)
-                )
-                paths.restart(0, inf)
-                choices.append(list(islice(iter(paths.take, None), count)))
+        for group in _groups(self._space):
+            choices = [
+                list(islice(iter(_all_paths(self._space, subset).take, None), count)) for subset in group
+            ]
             found |= dict.fromkeys(map(_joined, islice(product(*choices), count)))
             if len(found) >= count:
                 break
         for words, costs in found:
             self._pool.add(words, costs)
         return len(found) >= count
-
-    def _groups(self) -> Iterator[tuple[int, ...]]:
-        return zip(*[iter(self._space.stages)] * self._space.columns, strict=True)
 
     def _combine(self, until: int) -> bool:
         """Add the candidates with a path of this window. The first such path's column makes each, once."""
@@ -96,13 +93,13 @@ class Listing:
                 )
                 for column, subset in enumerate(group)
             ]
-            for group in self._groups()
+            for group in _groups(self._space)
             for new in range(len(group))
             if len(self._found[group[new]]) > self._earlier[group[new]]
         ]
         groups = [
             group
-            for group in self._groups()
+            for group in _groups(self._space)
             for subset in group
             if len(self._found[subset]) > self._earlier[subset]
         ]
@@ -124,6 +121,58 @@ class Listing:
                 self._pool.add(*_joined(paths))
         self._earlier = list(map(len, self._found))
         return True
+
+
+class Product:
+    """The paths of each column, for when their combinations are too many to hold but not to score."""
+
+    def __init__(self, space: Space, picks: Picks, pool: Pool) -> None:
+        self._space, self._picks, self._pool = space, picks, pool
+        self._paths = Pool(picks, space.clock)
+        self._groups: list[list[range]] = []
+        self._columns: list[int] = []
+        self._combinations: Combinations | None = None
+        self._given_up = nodes_in_all_walks(space.graph) > _MOST_NODES
+
+    def add_best(self, picks: int, steps: int) -> bool:
+        """Put the best candidate after so many `picks` into the pool, unless that takes more steps."""
+        until = self._space.clock.steps + steps
+        if self._combinations is None and not self._given_up:
+            self._combinations = self._list(until)
+        scorings = 4 * len(self._paths) + sum(prod(map(len, group)) for group in self._groups)
+        if self._combinations is None or self._given_up or (picks + 1) * scorings > steps:
+            self._given_up = True
+            return False
+        contenders = self._combinations.contenders([sorted(group, key=len) for group in self._groups], until)
+        for numbers in contenders or ():
+            paths = [
+                self._paths.candidate(number) for number in sorted(numbers, key=self._columns.__getitem__)
+            ]
+            self._pool.add(*_joined([(path.words, path.costs) for path in paths]))
+        self._given_up = contenders is None
+        return not self._given_up
+
+    def _list(self, until: int) -> Combinations | None:
+        space, ranges = self._space, []
+        columns = {subset: stage % space.columns for stage, subset in enumerate(space.stages)}
+        for subset in range(len(space.modes)):
+            first = len(self._paths)
+            if self._paths.add_paths(_all_paths(space, subset), until - space.clock.steps):
+                return None
+            ranges.append(range(first, len(self._paths)))
+            self._columns += [columns.get(subset, 0)] * len(ranges[-1])
+        self._groups = [[ranges[subset] for subset in group] for group in _groups(space)]
+        return Combinations(self._paths, self._picks, space.clock)
+
+
+def _all_paths(space: Space, subset: int) -> Enumerator:
+    paths = enumerator(space.graph, space.modes[subset], roots=space.roots_of(subset))
+    paths.restart(0, inf)
+    return paths
+
+
+def _groups(space: Space) -> Iterator[tuple[int, ...]]:
+    return zip(*[iter(space.stages)] * space.columns, strict=True)
 
 
 def _joined(paths: Sequence[_Coded]) -> _Coded:
