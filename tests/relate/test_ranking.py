@@ -135,6 +135,7 @@ def test_types_are_walked_only_if_nothing_else_connects():
     assert brief(related("s a t. s p x. x p t. s a K. t a K")) == ["s t", "s x t"]
     typed = related("s a K. t a K")
     assert typed.routes[0].text == "s is a K; t is a K."
+    assert related("s a Actor. t a Actor").routes[0].text == "s is an Actor; t is an Actor."
     assert typed.message.endswith("Types were walked too, as no other route was found.")
     assert related("s a K. t a K", ignore=["rdf:type"]).routes == ()
 

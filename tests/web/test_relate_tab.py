@@ -97,11 +97,15 @@ def test_the_url_holds_the_summary_and_similar_pairs_are_by_likeness(page, serve
 
 
 def test_a_suggestion_and_looking_further_are_buttons(page, server, kg):
-    visit(page, server, "explain", status="failed", entities="Fritz Lnag\nKim Novak", max_length=4)
+    visit(page, server, "explain", status="failed", entities="Fritz Lnag\nKim Novak", max_length=1)
     button(page, "film:Fritz_Lang").click()
     expect(page.get_by_role("heading", name="No route")).to_be_visible()
     button(page, "Look further").click()
-    expect(page.get_by_label("Most edges")).to_have_value("5")
+    expect(page.get_by_label("Most edges")).to_have_value("2")
+    visit(page, server, "explain", entities="Fritz Lang\nKim Novak", max_length=4)
+    expect(page.locator(".result-bar:visible").first).to_contain_text("Types were walked too")
+    button(page, "Look further").click()
+    expect_routes(page, kg.relate("Fritz Lang", "Kim Novak", max_length=5))
 
     visit(page, server, "explain", **{"from": "Fritz Lang", "to": "Kim Novak"})
     button(page, "Look further").click()

@@ -35,6 +35,7 @@ _IDIOMS = {
     "narrower": "has the narrower concept",
     "route": "has a route to",
 }
+_VOWEL_SOUND = re.compile(r"(?!eu|one\b|uni|us[ae])[aeiou]", re.IGNORECASE)
 _HUMP = re.compile(r"(?<=[a-z])[A-Z](?=[a-z]|$)")
 
 
@@ -55,7 +56,8 @@ def sentence(nodes: Sequence[Node], steps: Sequence[Step], names: Names, *, engl
         else:
             owner = names.node(subject) + ("" if is_verb else "'s")
             text += f"{'; ' if text else ''}{owner} {words}"
-        text += f" {names.node(object_)}"
+        name = names.node(object_)
+        text += "n" * (english and words.endswith("is a") and bool(_VOWEL_SOUND.match(name))) + f" {name}"
         last = subject, words, object_
     return text if text.endswith(".") else f"{text}."
 

@@ -114,6 +114,11 @@ export function Explanation({ reply, look, onLook, onRun }) {
             More routes
           </button>
         )}
+        {!reply.inexact.length && remedies["Look further"] && (
+          <button type="button" class="small beside" onClick={remedies["Look further"]}>
+            Look further
+          </button>
+        )}
         {method === "explain" &&
           options.search !== "data" &&
           (ndcg === null ? (

@@ -7,7 +7,9 @@ export function remediesFor({ message, paths, inexact, form }) {
   const changed = (change) => ({ ...form, [method]: { ...options, ...change } });
   const [, shortest] = message.match(/raise the maximum length to (\d+)/) ?? [];
   const [, view] = message.match(/(?:In the|The) view (\w+) (?:there is|walks)/) ?? [];
-  const isCutShort = /maximum length|^No route of at most/.test([message, ...inexact].join(" "));
+  const isCutShort =
+    /maximum length|^No route of at most/.test([message, ...inexact].join(" ")) ||
+    (message.includes("Types were walked too") && options.max_length.trim() !== "");
   const longest = Math.max(FURTHER, ...paths.map(({ nodes }) => nodes.length - 1));
   const further = shortest ?? (options.max_length.trim() ? Number(options.max_length) + 1 : longest);
   return {
