@@ -108,6 +108,8 @@ class _Greedy:
     def _next_pick(self) -> Candidate | None:
         if self._listing.complete:
             return self._picker.best(self._eligible)
+        if self._product is not None and self._product.is_listed and self._by_product():
+            return self._picker.best(self._eligible)
         if self._is_jaccard or not self._picker.chosen:
             settled, best = self._best_by_listing_or_proof()
         else:
@@ -146,13 +148,17 @@ class _Greedy:
             if (listed := self._best_by_listing(self._steps_left // 2))[0]:
                 return listed
         best = self._best_by_beam(proof.best)
-        if self._product is not None:
+        if self._product is not None and not self._product.given_up:
             if proof.search(best, min(share, _BEFORE_THE_PRODUCT)):
                 return True, proof.best
-            if self._product.add_best(len(chosen), share):
+            if self._by_product():
                 return True, self._picker.best(self._eligible)
             best = proof.best
         return proof.search(best, self._steps_left * 3 // 4 if self._exact else share), proof.best
+
+    def _by_product(self) -> bool:
+        product = self._product
+        return product is not None and not product.given_up and product.add_best(self._steps_left // 2)
 
     def _best_by_listing(self, steps: int) -> tuple[bool, Candidate | None]:
         """List longer and longer candidates until no longer one can win, or that gets too dear."""
@@ -197,8 +203,8 @@ class _Greedy:
 
     @cached_property
     def _product(self) -> Product | None:
-        """It finds only the best, which `accept` might refuse."""
-        if self._space.columns == 1 or self._accept is not None:
+        """It finds only the best by our similarity, which `accept` might refuse."""
+        if self._space.columns == 1 or self._accept is not None or not self._is_jaccard:
             return None
         return Product(self._space, self._picker.picks, self._picker.pool)
 

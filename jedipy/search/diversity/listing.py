@@ -18,7 +18,7 @@ _Coded = tuple[tuple[int, ...], tuple[float, ...]]
 _BREAK = -1
 # What the work of Python counts for, in steps of the clock.
 _FOR_A_PATH, _FOR_A_WORD = 200, 10
-_MOST_NODES = 2_000_000
+_MOST_NODES, _MOST_COMBINATIONS = 4_000_000, 10_000_000
 
 
 class Listing:
@@ -129,28 +129,24 @@ class Product:
     def __init__(self, space: Space, picks: Picks, pool: Pool) -> None:
         self._space, self._picks, self._pool = space, picks, pool
         self._paths = Pool(picks, space.clock)
-        self._groups: list[list[range]] = []
         self._columns: list[int] = []
         self._combinations: Combinations | None = None
-        self._given_up = nodes_in_all_walks(space.graph) > _MOST_NODES
+        self.given_up = nodes_in_all_walks(space.graph) > _MOST_NODES
 
-    def add_best(self, picks: int, steps: int) -> bool:
-        """Put the best candidate after so many `picks` into the pool, unless that takes more steps."""
+    @property
+    def is_listed(self) -> bool:
+        return self._combinations is not None
+
+    def add_best(self, steps: int) -> bool:
+        """Put the best candidate into the pool, unless that takes more steps than these."""
         until = self._space.clock.steps + steps
-        if self._combinations is None and not self._given_up:
-            self._combinations = self._list(until)
-        scorings = 4 * len(self._paths) + sum(prod(map(len, group)) for group in self._groups)
-        if self._combinations is None or self._given_up or (picks + 1) * scorings > steps:
-            self._given_up = True
-            return False
-        contenders = self._combinations.contenders([sorted(group, key=len) for group in self._groups], until)
+        combinations = self._combinations or self._list(until)
+        contenders = None if combinations is None else combinations.contenders(until)
+        self.given_up, self._combinations = contenders is None, combinations
         for numbers in contenders or ():
-            paths = [
-                self._paths.candidate(number) for number in sorted(numbers, key=self._columns.__getitem__)
-            ]
+            paths = map(self._paths.candidate, sorted(numbers, key=self._columns.__getitem__))
             self._pool.add(*_joined([(path.words, path.costs) for path in paths]))
-        self._given_up = contenders is None
-        return not self._given_up
+        return not self.given_up
 
     def _list(self, until: int) -> Combinations | None:
         space, ranges = self._space, []
@@ -161,8 +157,10 @@ class Product:
                 return None
             ranges.append(range(first, len(self._paths)))
             self._columns += [columns.get(subset, 0)] * len(ranges[-1])
-        self._groups = [[ranges[subset] for subset in group] for group in _groups(space)]
-        return Combinations(self._paths, self._picks, space.clock)
+        groups = [sorted([ranges[subset] for subset in group], key=len) for group in _groups(space)]
+        if (count := sum(prod(map(len, group)) for group in groups)) > _MOST_COMBINATIONS:
+            return None
+        return Combinations(self._paths, groups, count, self._picks, space.clock)
 
 
 def _all_paths(space: Space, subset: int) -> Enumerator:
