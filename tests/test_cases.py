@@ -163,3 +163,10 @@ def test_their_top_three(royals, lambda_, scores):
     assert all(isinstance(row[Variable("path2")], Literal) for row in rows)
     if lambda_ == 0.5:
         assert [path_in(rows[2][Variable(name)]).length for name in ("path1", "path2")] == [5, 5]
+
+
+def test_their_most_unlike_are_proved_too(royals):
+    run = Run()
+    text = f"{ROYALS} SELECT * {{ {DANISH} {SWEDISH} }} DIVERSIFY 8 LAMBDA 1 AS ?score"
+    scores = [round(row[Variable("score")].value, 4) for row in result(royals, text, run)["bindings"]]
+    assert (scores[:3], run.exact) == ([1, 0.963, 0.9156], True)
