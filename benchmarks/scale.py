@@ -20,8 +20,9 @@ def _index(files: list[Path], folder: Path) -> int:
 
 
 def _open_and_search(folder: Path, start: str, end: str) -> tuple[float, float]:
+    open_graph = jedipy.open  # The first use of the name imports the engine.
     started = time.perf_counter()
-    kg = jedipy.open(folder)
+    kg = open_graph(folder)
     opening, seconds = time.perf_counter() - started, []
     for _ in range(200):
         started = time.perf_counter()
@@ -47,8 +48,8 @@ def main() -> None:
     print_table(
         "Indexing large graphs",
         "`jedipy index` on generated N-Triples with hubs. Opening is timed in a fresh process with a warm "
-        f"disk cache. The search lists the paths through the same {_DIAMONDS} diamonds in each store; the "
-        "median of 200.",
+        f"disk cache, without imports. The search lists the paths through the same {_DIAMONDS} diamonds in "
+        "each store; the median of 200.",
         ["Triples", "Index time", "Peak memory", "On disk", "Opening", "A small search"],
         rows,
     )
