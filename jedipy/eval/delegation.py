@@ -6,7 +6,7 @@ from rdflib.term import Node, URIRef
 
 from jedipy.eval.context import Evaluation
 from jedipy.grammar.algebra import Filter, Query, Triple, Var
-from jedipy.model.errors import EndpointError
+from jedipy.model.errors import EndpointError, UsageError
 from jedipy.model.spelling import spell
 from jedipy.sources.protocol import AnswersSparql
 
@@ -25,6 +25,11 @@ def delegate(query: Query, evaluation: Evaluation) -> dict[str, Any] | None:
     standard = query.standard()
     if standard is None or options.default_graphs or options.named_graphs:
         return None
+    if options.from_visitor and standard.procedure:
+        raise UsageError(
+            f"{standard.procedure} is turned off, because Virtuoso's own functions can reach any address on "
+            "the network. Those for text search, geometry, strings, dates and numbers are allowed."
+        )
     if query.has_service and not standard.needs_wikibase:
         return None
     bindings = {Var(str(name).lstrip("?$")): term for name, term in options.bindings.items()}

@@ -32,6 +32,8 @@ class QueryOptions:
     view: str = "plain"
     """For the path patterns without an OVER."""
     allow_service: bool = False
+    from_visitor: bool = False
+    """The text is a stranger's, and may not run the source's own procedures."""
     default_graphs: Sequence[str] = ()
     named_graphs: Sequence[str] = ()
     """With `default_graphs`, the SPARQL Protocol's dataset: where given, it replaces the query's FROM."""

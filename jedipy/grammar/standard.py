@@ -10,6 +10,7 @@ from jedipy.grammar import tokens
 from jedipy.grammar.machine import Syntax
 from jedipy.grammar.terms import TermReader
 from jedipy.grammar.tokens import Token
+from jedipy.grammar.virtuoso import may_call_out
 from jedipy.grammar.wikibase import AUTO_LANGUAGE, LABEL_SERVICE
 from jedipy.model.path import JEDI
 
@@ -34,6 +35,8 @@ class Standard(NamedTuple):
     """It has something of Wikidata's query service, which no other engine may be sent."""
     needs_wikibase: bool
     """And that is more than the label service and hints, which our evaluator knows."""
+    procedure: str | None
+    """A name in it by which Virtuoso might reach beyond its data."""
 
 
 def standard_form(terms: TermReader, node: Syntax, own_services: Collection[URIRef]) -> Standard | None:
@@ -55,7 +58,17 @@ def standard_form(terms: TermReader, node: Syntax, own_services: Collection[URIR
         paths_are_monotonic=all(paths),
         prefers_wikibase=bool(own_services) or "hint" in terms.assumed_prefixes,
         needs_wikibase=any(service != LABEL_SERVICE for service in own_services),
+        procedure=next(filter(may_call_out, _names(terms, node)), None),
     )
+
+
+def _names(terms: TermReader, node: Syntax) -> Iterator[str]:
+    """Each IRI, and what else another engine could read in its place: the text as written, and the base."""
+    for part, _ in _parts(node):
+        if isinstance(part, Token) and part.kind in (tokens.IRI.kind, tokens.NAME.kind):
+            yield from (terms.iri(part), part.text)
+            if terms.base and part.kind == tokens.IRI.kind and ":" not in part.text:
+                yield from (terms.base, terms.base + part.text[1:-1])
 
 
 def _parts(node: Syntax) -> Iterator[tuple[Syntax | Token, bool]]:

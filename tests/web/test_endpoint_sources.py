@@ -1,7 +1,10 @@
-"""The server in front of an endpoint: the stand-in for Wikidata."""
+"""The server in front of an endpoint: the stand-in for Wikidata, and Virtuoso."""
+
+import socket
 
 import pytest
 
+from tests.support.servers import run_virtuoso
 from tests.support.wikidata import WD, run_wikidata, timed_out
 from tests.web.browsing import combobox, expect, field, pick, rows, visit
 from tests.web.serving import serving, wait_until
@@ -75,3 +78,29 @@ def test_no_other_service_reaches_the_source(front, behind, pattern):
     reply = front.sparql(f"SELECT * {{ {pattern.format(url=behind.url)} }}")
     assert reply.status == (200 if "\\u" in pattern else 400)
     assert not any("SERVICE" in request.query for request in behind.requests)
+
+
+def test_no_function_makes_virtuoso_call_an_address():
+    with (
+        run_virtuoso() as virtuoso,
+        serving("-d", f"v={virtuoso.url}", "--timeout", 3) as server,
+        socket.create_server(("127.0.0.1", 0)) as listener,
+    ):
+        url = f"http://127.0.0.1:{listener.getsockname()[1]}/"
+        for prologue, function in [
+            ("", "<bif:http_get>"),
+            ("", "<sql:XML_URI_GET>"),
+            ("", "<http://www.openlinksw.com/schemas/bif#http_get>"),
+            ("PREFIX b: <bif:>", "b:http_get"),
+            ("PREFIX bif: <urn:other:>", "bif:http_get"),
+            ("BASE <bif:>", "<http_get>"),
+            ("BASE <http://www.openlinksw.com/schemas/x>", "<bif#http_get>"),
+        ]:
+            query = f'{prologue} SELECT ({function}("{url}") AS ?page) {{}}'
+            reply = server.sparql(query)
+            assert (reply.status, "Virtuoso" in reply.text) == (400, True), query
+            assert "Virtuoso" in server.api("query", source="v", query=query, offset=0).text
+        listener.setblocking(False)
+        with pytest.raises(BlockingIOError):
+            listener.accept()
+        assert server.sparql('SELECT (<bif:length>("ab") AS ?n) {}').rows == [{"n": "2"}]

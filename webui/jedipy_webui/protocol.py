@@ -43,6 +43,7 @@ def sparql() -> Response:
         lambda_=_number(parameters, "lambda", float, "a number from 0 to 1"),
         view=_single(parameters, "view") or "plain",
         base=_own_url(),
+        from_visitor=True,
         default_graphs=parameters.getlist("default-graph-uri"),
         named_graphs=parameters.getlist("named-graph-uri"),
     )

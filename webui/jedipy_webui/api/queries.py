@@ -65,7 +65,7 @@ def query() -> Json:
 
 def given_answer(run: Run) -> Answer:
     """The request's answer, with a graph turned into rows of triples."""
-    answer = graph_of(given_source(), run=run).answer(given("query", str))
+    answer = graph_of(given_source(), run=run).answer(given("query", str), from_visitor=True)
     if answer.graph is None:
         return answer
     rows = (dict(zip(_TRIPLE, triple, strict=True)) for triple in in_order(answer.graph))
