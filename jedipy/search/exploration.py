@@ -114,7 +114,7 @@ class Explorer:
             # The last gap is a join of the two sides, which spares recording the edges of a hub.
             gap = horizon - search.depth(0) - search.depth(1)
             # Without a bound one side must run dry, so neither may get far ahead of the other.
-            side = self._cheaper_side(search, horizon == inf)
+            side = self._cheaper_side(search, horizon == inf, gap <= 1 and horizon == self.longest)
             if gap == 2 and horizon == self.longest and self.feed.local is not None:
                 side = search.semi_join(side, _EDGES_FOR_A_SEMI_JOIN)
             yield from self.advance(search, side, gap <= 1)
@@ -216,11 +216,11 @@ class Explorer:
             yield unknown
         search.close(self.feed.barred(nodes))
 
-    def _cheaper_side(self, search: ProductSearch, by_total: bool) -> int:
+    def _cheaper_side(self, search: ProductSearch, by_total: bool, last_join: bool) -> int:
         if self.feed.local is not None:
             return search.cheaper_side(by_total)
         costs = [
-            self.feed.graph.cost(self._frontiers(search, side)) + by_total * search.work(side)
+            self.feed.graph.cost(self._frontiers(search, side, last_join)) + by_total * search.work(side)
             for side in (0, 1)
         ]
         return costs.index(min(costs))

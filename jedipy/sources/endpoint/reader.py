@@ -81,7 +81,10 @@ class EndpointReader(CachedReader):
 
     def cost(self, frontiers: Sequence[Frontier]) -> int:
         """The request that counts a frontier's edges also brings them if they are few, so it is no extra."""
-        return sum(self._costs([self.want(frontier._replace(far=None)) for frontier in frontiers]))
+        if any(frontier.far is not None for frontier in frontiers):
+            # A join starts from its subjects whichever side asks, so counting would only add requests.
+            return _GUESSED_DEGREE * sum(len(frontier.nodes) for frontier in frontiers)
+        return sum(self._costs([self.want(frontier) for frontier in frontiers]))
 
     def match(self, patterns: Sequence[Pattern], table: Table) -> Iterator[Table]:
         return self.match_only(patterns, table, None)
