@@ -54,15 +54,11 @@ def find_starts(source: Source, run: Run) -> Starts:
         if source.remote
         else (reader.scan(ALL_PREDICATES), True)
     )
-    own = distinct(edges.predicate)
     if not whole:
         edges = _surroundings(reader, edges, view, run)
     stated, annotations = split_annotations(edges, terms)
     links = links_among(stated, view, reader, run, whole=whole)
     costs = costs_of(stated, annotations, reader, run) if whole else {}
-
-    # `equivalents` takes no view, so it knows no predicate that only restrictions have.
-    of_triples = links.take(among(links.predicate, own)) if view == "owl" else links
 
     def are_named(nodes: Ids) -> Mask:
         labels = telling_labels(reader, terms.decode(nodes), None)
@@ -76,7 +72,7 @@ def find_starts(source: Source, run: Run) -> Starts:
         list(costs),
         suggest_chain(links, view, costs, terms, run),
         [(one, other) for one, other in pairs],
-        terms.decode(_most_repeated(of_triples, terms)),
+        terms.decode(_most_repeated(links, terms)),
     )
 
 

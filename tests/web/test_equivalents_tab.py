@@ -37,6 +37,35 @@ def test_equivalents_are_ranked_verified_and_opened_as_a_query(page, server):
     expect(rows(page).first.locator(".hop")).to_contain_text("countryOfBirth")
 
 
+def test_it_opens_on_overlap_with_the_papers_score_a_click_away(page, server):
+    def expressions(**options):
+        found = jedipy.sample().equivalents(":wasBornIn/:isLocatedIn", ignore="rdf:type", **options)
+        return [path.expression for path in found]
+
+    assert expressions(rank="overlap") != expressions()
+    visit(page, server, "equivalents")
+    shown = page.locator(".card > code")
+    expect(shown).to_have_text(expressions(rank="overlap"))
+    expect(page.locator(".card").first).to_contain_text("Missing from this path")
+    page.reload()
+    expect(shown).to_have_text(expressions(rank="overlap"))
+    button(page, "Paper's score").click()
+    expect(shown).to_have_text(expressions())
+
+
+def test_a_hint_leads_to_overlap_which_says_when_nothing_is_close(page, server):
+    visit(page, server, "equivalents", expression="film:year")
+    button(page, "Rank by overlap").click()
+    expect(page.get_by_text("Nothing is close to film:year")).to_be_visible()
+
+
+def test_an_ontology_is_compared_by_its_restrictions(page, server):
+    visit(page, server, "equivalents", "failed", source="bike", expression=":partOf", rank="overlap")
+    page.get_by_label("View", exact=True).locator("visible=true").select_option("owl")
+    button(page, "Find equivalents").click()
+    expect(page.get_by_text("Nothing is close to :partOf")).to_be_visible()
+
+
 def test_detours_through_a_class_get_a_hint(page, server):
     visit(page, server, "equivalents", expression=":wasBornIn/:isLocatedIn")
     expect(page.get_by_text("add rdf:type to the ignored predicates")).to_be_visible()

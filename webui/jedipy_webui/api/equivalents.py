@@ -19,6 +19,7 @@ def equivalents() -> Json:
     )
     return {
         "expression": found.expression,
+        "rank": found.rank,
         "sampled": found.sampled,
         "candidates": found.candidates,
         "hint": found.hint,

@@ -88,7 +88,7 @@ def _examples_from(starts: Starts, source: ServedSource, graph: GraphInRun) -> J
             {
                 "title": names[predicate],
                 "expression": written(predicate, usable_prefixes(graph.prefixes)),
-                "options": {"ignore": "rdf:type", **effort},
+                "options": {"rank": "overlap", "ignore": "rdf:type", **view, **effort},
             }
             for predicate in starts.predicates
         ],

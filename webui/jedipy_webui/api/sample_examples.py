@@ -98,7 +98,7 @@ def _examples(
             for one, other, edges in pairs
         ],
         "equivalents": [
-            {"title": title, "expression": text, "options": {"ignore": "rdf:type"}}
+            {"title": title, "expression": text, "options": {"rank": "overlap", "ignore": "rdf:type"}}
             for title, text in expressions.items()
         ],
     }

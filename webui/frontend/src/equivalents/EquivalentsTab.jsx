@@ -4,22 +4,53 @@ import { binder, changedOptions, listOf, numberOrNull, optionsFrom } from "../op
 import { useServed } from "../served.js";
 import { useExamples } from "../useExamples.js";
 import { useTask } from "../useTask.js";
-import { Check, Choice, Composer, ExampleMenu, NumberField } from "../widgets/Controls.jsx";
+import { Check, Choice, Composer, ExampleMenu, NumberField, Segments, VIEWS } from "../widgets/Controls.jsx";
 import { PredicatesField } from "../widgets/PredicatesField.jsx";
 import { Notice, Outcome } from "../widgets/States.jsx";
 import { Ranking } from "./Ranking.jsx";
 
 const NUMBERS = "k depth alpha beta gamma sample_size seed predicate_cap step_cap examples".split(" ");
 const DEPTHS = { 1: "2 edges", 2: "4 edges", 3: "6 edges" };
+const RANKINGS = { overlap: "Overlap", paper: "Paper's score" };
+const RERUN_ON = ["rank", "view", "verify"];
 
 const requestOptions = (form) => ({
   ...Object.fromEntries(NUMBERS.map((name) => [name, numberOrNull(form[name])])),
+  rank: form.rank,
+  view: form.view,
   ignore: listOf(form.ignore),
   revisits: form.revisits === "true",
   verify: form.verify === "true",
 });
 
+const Weights = ({ bind }) => (
+  <div class="fields">
+    <NumberField
+      label="α coverage"
+      hint="The weight of the share of pairs that a path connects"
+      step="any"
+      required
+      {...bind("alpha")}
+    />
+    <NumberField
+      label="β frequency"
+      hint="The weight of how many instances a path has"
+      step="any"
+      required
+      {...bind("beta")}
+    />
+    <NumberField
+      label="γ brevity"
+      hint="The weight of how much shorter a path is"
+      step="any"
+      required
+      {...bind("gamma")}
+    />
+  </div>
+);
+
 function Fields({ form, onChange }) {
+  const byPaper = form.rank === "paper";
   const bind = binder(form, onChange);
   const tick = (name) => ({ checked: form[name] === "true", onChange: bind(name).onChange });
   return (
@@ -38,31 +69,10 @@ function Fields({ form, onChange }) {
         <NumberField label="Paths to show" min="1" required {...bind("k")} />
         <Choice label="Longest path" choices={DEPTHS} {...bind("depth")} />
       </div>
-      <div class="fields">
-        <NumberField
-          label="α coverage"
-          hint="The weight of the share of pairs that a path connects"
-          step="any"
-          required
-          {...bind("alpha")}
-        />
-        <NumberField
-          label="β frequency"
-          hint="The weight of how many instances a path has"
-          step="any"
-          required
-          {...bind("beta")}
-        />
-        <NumberField
-          label="γ brevity"
-          hint="The weight of how much shorter a path is"
-          step="any"
-          required
-          {...bind("gamma")}
-        />
-      </div>
+      <Choice label="View" choices={{ auto: "the one that fits", ...VIEWS }} {...bind("view")} />
+      {byPaper && <Weights bind={bind} />}
       <PredicatesField label="Ignored predicates" placeholder="none" {...bind("ignore")} />
-      <Check {...tick("verify")}>Verify on all pairs, and list missing facts</Check>
+      {byPaper && <Check {...tick("verify")}>Verify on all pairs, and list missing facts</Check>}
       <details>
         <summary>Sampling</summary>
         <div class="fields">
@@ -89,7 +99,10 @@ export function EquivalentsTab({ parameters, record }) {
   const { name, defaults } = useServed();
   const blank = { expression: "", ...defaults.equivalents };
   const task = useTask();
-  const [form, setForm] = useState(() => optionsFrom(parameters, blank));
+  // A link that names no ranking has the library's default; an empty form starts on the better one.
+  const [form, setForm] = useState(() =>
+    optionsFrom(parameters, parameters.expression ? blank : { ...blank, rank: "overlap" }),
+  );
 
   function run(given, replace = false) {
     setForm(given);
@@ -102,6 +115,10 @@ export function EquivalentsTab({ parameters, record }) {
       ),
     );
   }
+
+  const change = (changed, option) =>
+    RERUN_ON.includes(option) && task.value ? run(changed) : setForm(changed);
+  const rankBy = (rank) => change({ ...form, rank }, "rank");
 
   const open = ({ expression, options }, replace) =>
     run(optionsFrom({ expression, ...options }, form), replace);
@@ -116,15 +133,10 @@ export function EquivalentsTab({ parameters, record }) {
     <>
       <Composer label="Equivalents" action="Find equivalents" onRun={() => run(form)}>
         <div class="composer-head">
-          <h2>Paths that say the same</h2>
+          <Segments label="Rank by" choices={RANKINGS} value={form.rank} onChange={rankBy} />
           <ExampleMenu examples={examples?.equivalents} onPick={(example) => open(example, false)} />
         </div>
-        <Fields
-          form={form}
-          onChange={(changed, option) =>
-            option === "verify" && task.value ? run(changed) : setForm(changed)
-          }
-        />
+        <Fields form={form} onChange={change} />
       </Composer>
       <section class="results" aria-label="Results">
         <Outcome
@@ -135,7 +147,7 @@ export function EquivalentsTab({ parameters, record }) {
             </Notice>
           }
         >
-          {(reply) => <Ranking reply={reply} />}
+          {(reply) => <Ranking reply={reply} onOverlap={() => rankBy("overlap")} />}
         </Outcome>
       </section>
     </>

@@ -7,11 +7,12 @@ import { useTask } from "../useTask.js";
 import { Term } from "../widgets/Cells.jsx";
 import { Code } from "../widgets/Code.jsx";
 import { Exports, Meter } from "../widgets/Controls.jsx";
-import { Caution, Doubts, Errand, Notice, ResultBar } from "../widgets/States.jsx";
+import { Caution, Doubts, Errand, Notice, Remedies, ResultBar } from "../widgets/States.jsx";
 import { count, number, percent } from "../wording.js";
 
 const EXPORTED = ["expression", "score", "coverage", "frequency", "brevity", "pairs", "instances"];
 const VERIFIED = { jaccard: "jaccard", found_in_given: "foundInGiven", given_in_found: "givenInFound" };
+const JACCARD = "Pairs that both connect, of those that either does";
 
 function Pairs({ heading, pairs, terms, onInspect }) {
   return (
@@ -32,7 +33,7 @@ function Pairs({ heading, pairs, terms, onInspect }) {
 }
 
 /** Each as [name, text, share of its bar, hint]. */
-function figuresOf({ coverage, frequency, brevity, pairs, instances, overlap }, sampled) {
+function figuresOf({ coverage, frequency, brevity, pairs, instances, overlap }, { sampled, rank }) {
   const share = (name, value, hint) => [name, percent(value), value, hint];
   const criteria = [
     share("Coverage", coverage, `${number(pairs)} of the ${count(sampled, "sampled pair")}`),
@@ -40,14 +41,9 @@ function figuresOf({ coverage, frequency, brevity, pairs, instances, overlap }, 
     ["Brevity", brevity.toFixed(2), (brevity + 1) / 2, "Above 0 for a path shorter than the given one"],
   ];
   if (!overlap) return criteria;
+  const jaccard = ["Jaccard", overlap.jaccard.toFixed(3), overlap.jaccard, JACCARD];
   return [
-    ...criteria,
-    [
-      "Jaccard",
-      overlap.jaccard.toFixed(3),
-      overlap.jaccard,
-      "Pairs that both connect, of those that either does",
-    ],
+    ...(rank === "overlap" ? [] : [...criteria, jaccard]),
     share(
       "Within the given",
       overlap.foundInGiven,
@@ -74,6 +70,7 @@ const Steps = ({ found, terms }) =>
 
 function Card({ found, rank, reply, onInspect }) {
   const { overlap } = found;
+  const byOverlap = reply.rank === "overlap";
   const shared = { terms: reply.terms, onInspect };
   return (
     <li class="card">
@@ -82,8 +79,8 @@ function Card({ found, rank, reply, onInspect }) {
         <h2>
           <Steps found={found} terms={reply.terms} />
         </h2>
-        <span class="score">
-          score <strong>{found.score.toFixed(2)}</strong>
+        <span class="score" title={byOverlap ? JACCARD : undefined}>
+          {byOverlap ? "Jaccard" : "score"} <strong>{found.score.toFixed(2)}</strong>
         </span>
         <a
           class="button small"
@@ -96,7 +93,7 @@ function Card({ found, rank, reply, onInspect }) {
         <Code text={found.expression} />
       </code>
       <dl class="figures">
-        {figuresOf(found, reply.sampled).map(([name, text, share, hint]) => (
+        {figuresOf(found, reply).map(([name, text, share, hint]) => (
           <div title={hint}>
             <dt>{name}</dt>
             <dd>
@@ -126,10 +123,21 @@ function Card({ found, rank, reply, onInspect }) {
   );
 }
 
-export function Ranking({ reply }) {
+export function Ranking({ reply, onOverlap }) {
   const errand = useTask();
   const { inspect, drawer } = useDrawer(reply, { sources: [useServed().name] });
   const { ranked } = reply;
+  const byOverlap = reply.rank === "overlap";
+  if (!ranked.length && byOverlap) {
+    return (
+      <>
+        <Doubts reply={reply} />
+        <Notice icon="search" title="No equivalent">
+          <p>{reply.hint}</p>
+        </Notice>
+      </>
+    );
+  }
   if (!ranked.length) {
     return (
       <Notice icon="search" title="No other path">
@@ -140,6 +148,7 @@ export function Ranking({ reply }) {
       </Notice>
     );
   }
+  const basis = byOverlap ? "by overlap" : `from ${count(reply.sampled, "sampled pair")}`;
   const verified = ranked[0].overlap ? VERIFIED : {};
   const table = {
     header: [...EXPORTED, ...Object.keys(verified)],
@@ -155,13 +164,18 @@ export function Ranking({ reply }) {
   return (
     <>
       <ResultBar
-        headline={`The best ${ranked.length} of ${count(reply.candidates, "path")}, from ${count(reply.sampled, "sampled pair")}`}
+        headline={`The best ${ranked.length} of ${count(reply.candidates, "path")}, ${basis}`}
         reply={reply}
       >
         <Exports formats={{ CSV: saveCsv }} />
       </ResultBar>
       <Doubts reply={reply} />
-      {reply.hint && <Caution>{reply.hint}</Caution>}
+      {reply.hint && (
+        <Caution>
+          {reply.hint}
+          {!byOverlap && <Remedies remedies={{ "Rank by overlap": onOverlap }} />}
+        </Caution>
+      )}
       <Errand task={errand} doing="Writing the file" />
       <div class="panes">
         <ol class="sheet cards">
