@@ -51,6 +51,12 @@ def pick(field, typed, suggestion):
     field.page.get_by_role("listbox").get_by_text(suggestion, exact=True).first.click()
 
 
+def pick_completion(page, name):
+    """In the editor, where an earlier keystroke's list stays, greyed out, until the next has come."""
+    current = page.locator(".cm-tooltip-autocomplete:not(.cm-tooltip-autocomplete-disabled)")
+    current.get_by_role("option", name=name).first.click()
+
+
 def node_styles(page, style):
     """That style of each node of the graph, by its label."""
     return dict(

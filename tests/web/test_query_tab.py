@@ -20,6 +20,7 @@ from tests.web.browsing import (
     node_places,
     node_styles,
     pick,
+    pick_completion,
     rows,
     visit,
 )
@@ -125,7 +126,7 @@ def test_the_editor_completes_and_marks_an_error_at_its_place(page, server):
     expect(page.get_by_role("heading", name="Yes")).to_be_visible()
     editor(page).fill("SELECT * { ?film film:starring-> ")
     editor(page).press_sequentially("sjostrom")
-    page.get_by_role("option", name="Victor Sjöström").click()
+    pick_completion(page, "Victor Sjöström")
     editor(page).press_sequentially(" }")
     editor(page).press("Control+Enter")
     expect(rows(page).filter(has_text="Wild Strawberries")).to_have_count(1)

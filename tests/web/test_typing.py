@@ -1,6 +1,17 @@
 """Completion, messages that act, and keeping what was typed, in a real browser."""
 
-from tests.web.browsing import button, combobox, editor, expect, field, generated, rows, settle, visit
+from tests.web.browsing import (
+    button,
+    combobox,
+    editor,
+    expect,
+    field,
+    generated,
+    pick_completion,
+    rows,
+    settle,
+    visit,
+)
 
 
 def test_enter_and_tab_take_the_only_or_the_highlighted_completion(page, server):
@@ -28,7 +39,7 @@ def test_the_editor_knows_the_new_keywords_and_completes_with_prefixed_names(pag
     editor(page).fill("SELECT * { ")
     for typed, offered in [("P0007", "dbr:P0007"), (" (ANY chea", "CHEAPEST"), (" lives", ":livesIn")]:
         editor(page).press_sequentially(typed)
-        page.get_by_role("listbox").get_by_role("option", name=offered).first.click()
+        pick_completion(page, offered)
     assert editor(page).locator(".cm-line").all_inner_texts()[:2] == [
         "PREFIX : <http://town.example/>",
         "PREFIX dbr: <http://dbpedia.org/resource/>",
