@@ -21,8 +21,6 @@ from typing import Any, NamedTuple, Self
 ROOT = Path(__file__).resolve().parents[1]
 DATA = Path(os.environ.get("JEDIPY_DATA", ROOT.parent / "shared" / "data"))
 SKEWED = "http://example.org/skewed/"
-GB = 1024
-"""In the unit of `peak_mb`."""
 
 _PACKAGES = ("jedipy", "numpy", "rdflib", "pyoxigraph", "ladybug", "igraph", "networkx", "pyspark")
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Self
 import click
 
 from jedipy.cli.explain_output import Report, write_report
-from jedipy.cli.options import Command, Data
+from jedipy.cli.options import Command, Data, with_options
 from jedipy.cli.output import GRAPH_FORMATS, emit, finish, tell
 from jedipy.cli.progress import progress_bar
 from jedipy.internal import GraphInRun, read_pairs
@@ -41,9 +41,7 @@ _OPTIONS = [
 
 def extra_options(command: Command) -> Command:
     """Those that `Extras.taken_from` reads."""
-    for option in reversed(_OPTIONS):
-        command = option(command)
-    return command
+    return with_options(command, _OPTIONS)
 
 
 @dataclass(frozen=True)

@@ -77,8 +77,7 @@ def data_options(command: Callable[..., None]) -> Callable[..., None]:
 
     # Click lists options in the reverse order of their decorating; these go round the command's own.
     own = vars(with_data).pop("__click_params__", [])
-    for option in reversed(_LATER_OPTIONS):
-        option(with_data)
+    with_options(with_data, _LATER_OPTIONS)
     vars(with_data)["__click_params__"] += own
     return _data_option(with_data)
 
@@ -126,11 +125,16 @@ def diversify_options(command: Command) -> Command:
     return count(weight(command))
 
 
-def reading_options(command: Command) -> Command:
-    """The options that say how files are read."""
-    for option in reversed(_READING_OPTIONS):
+def with_options(command: Command, options: Sequence[Callable[[Command], Command]]) -> Command:
+    """The help lists them in the order given."""
+    for option in reversed(options):
         command = option(command)
     return command
+
+
+def reading_options(command: Command) -> Command:
+    """The options that say how files are read."""
+    return with_options(command, _READING_OPTIONS)
 
 
 def _contexts(assignments: Sequence[str]) -> dict[str, str]:

@@ -1,16 +1,61 @@
 """Counts over edges that are held in arrays."""
 
+from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
 
 import numpy as np
 
-from jedipy.model.arrays import Ids, run_starts
+from jedipy.model.arrays import Ids, distinct, run_starts
 from jedipy.model.run import Run
-from jedipy.sources.protocol import Cooccurrences, Degrees, Hops, SomeHops, all_hops
+from jedipy.sources.protocol import (
+    ALL_PREDICATES,
+    Cooccurrences,
+    Degrees,
+    Frontier,
+    Hops,
+    Predicates,
+    SomeHops,
+    Terms,
+    all_hops,
+)
 
 LOW_HALF = 0xFFFF_FFFF
 """Two ids share an int64 as `first << 32 | second`, which sorts as the pair does."""
+
+
+class CountingReader(ABC):
+    """The statistics of a `Reader` that has none stored, counted from its edges."""
+
+    terms: Terms
+    run: Run
+
+    @abstractmethod
+    def hops(self, frontiers: Sequence[Frontier]) -> list[Hops]: ...
+
+    @abstractmethod
+    def scan(self, predicates: Predicates) -> Hops: ...
+
+    def nodes(self) -> Ids:
+        return distinct(np.append(self._all_edges.near, self._all_edges.far))
+
+    def degrees(self, nodes: Ids, backward: bool) -> Degrees:
+        return count_degrees(self.hops([Frontier(nodes, backward, ALL_PREDICATES)])[0])
+
+    def predicate_counts(self) -> dict[int, int]:
+        predicates, counts = tally(self._all_edges.predicate)
+        return dict(zip(predicates.tolist(), counts.tolist(), strict=True))
+
+    def entity_count(self) -> int:
+        return int(self.terms.are_iris(self.nodes()).sum())
+
+    def cooccurrences(self) -> Cooccurrences:
+        return count_cooccurrences(self._all_edges, self.run)
+
+    @cached_property
+    def _all_edges(self) -> Hops:
+        return self.scan(ALL_PREDICATES)
 
 
 def tally(values: Ids) -> tuple[Ids, Ids]:

@@ -8,17 +8,14 @@ import numpy as np
 from rdflib.graph import ConjunctiveGraph, Dataset, Graph, ReadOnlyGraphAggregate
 from rdflib.term import IdentifiedNode, Node
 
-from jedipy.model.arrays import Ids, Mask, among, distinct
+from jedipy.model.arrays import Ids, Mask, among
 from jedipy.model.run import Run
 from jedipy.model.spelling import spell
 from jedipy.sources import joins
-from jedipy.sources.counting import cap_degrees, count_cooccurrences, count_degrees, first_edges, tally
+from jedipy.sources.counting import CountingReader, cap_degrees, first_edges
 from jedipy.sources.dictionary import GrowingTerms
 from jedipy.sources.name_index import EdgeNames
 from jedipy.sources.protocol import (
-    ALL_PREDICATES,
-    Cooccurrences,
-    Degrees,
     Frontier,
     Hops,
     NameMatch,
@@ -123,13 +120,13 @@ class _Union(Graph):
         return self.store.__len__()
 
 
-class GraphReader:
+class GraphReader(CountingReader):
     """The merge of some graphs. What it counts is kept for one session only, since they may change."""
 
     def __init__(self, graphs: Sequence[Graph], terms: GrowingTerms, run: Run) -> None:
         self.terms = terms
         self._graphs = graphs
-        self._run = run
+        self.run = run
         self._triples: Callable[[Lookup], Iterator[Triple]]
         self._triples = graphs[0].triples if len(graphs) == 1 else self._merged_triples
         self._asked: dict[Predicates, Sequence[Node | None]] = {}
@@ -170,11 +167,8 @@ class GraphReader:
             block = list(islice(triples, size))
             if not block:
                 return
-            self._run.check()
+            self.run.check()
             yield self._allowed(self._encoded(block), predicates)
-
-    def nodes(self) -> Ids:
-        return distinct(np.concatenate((self._edges.near, self._edges.far)))
 
     def has_nodes(self, ids: Ids) -> Mask:
         held = [
@@ -184,7 +178,7 @@ class GraphReader:
         return np.array(held, np.bool_)
 
     def match(self, patterns: Sequence[Pattern], table: Table) -> Iterator[Table]:
-        return joins.match(self, patterns, table, self._run)
+        return joins.match(self, patterns, table, self.run)
 
     def estimate(self, pattern: Pattern) -> int:
         subject, predicate, object_ = (
@@ -197,31 +191,14 @@ class GraphReader:
             self._estimates[lookup] = _count(self._triples(lookup), _SAMPLED_EDGES)
         return self._estimates[lookup]
 
-    def degrees(self, nodes: Ids, backward: bool) -> Degrees:
-        return count_degrees(self._hops(Frontier(nodes, backward, ALL_PREDICATES)))
-
-    def predicate_counts(self) -> dict[int, int]:
-        predicates, counts = tally(self._edges.predicate)
-        return dict(zip(predicates.tolist(), counts.tolist(), strict=True))
-
-    def entity_count(self) -> int:
-        return int(self.terms.are_iris(self.nodes()).sum())
-
-    def cooccurrences(self) -> Cooccurrences:
-        return count_cooccurrences(self._edges, self._run)
-
     def find_names(
         self, text: str, limit: int, match: NameMatch = NameMatch.PART, language: str | None = None
     ) -> Ids:
         return self._names.find(text, limit, match)
 
     @cached_property
-    def _edges(self) -> Hops:
-        return self.scan(ALL_PREDICATES)
-
-    @cached_property
     def _names(self) -> EdgeNames:
-        return EdgeNames(self._edges, self.terms)
+        return EdgeNames(self._all_edges, self.terms)
 
     def _merged_triples(self, lookup: Lookup) -> Iterator[Triple]:
         seen = set()
@@ -270,7 +247,7 @@ class GraphReader:
         triples = self._around(nodes, backward, predicates)
         found: list[Triple] = []
         while block := list(islice(triples, _EDGES_BETWEEN_CHECKS)):
-            self._run.check()
+            self.run.check()
             found += block
         edges = self._allowed(self._encoded(found), predicates)
         return edges.flipped() if backward else edges

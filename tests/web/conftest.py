@@ -1,6 +1,7 @@
 import pytest
 from jedipy_webui.app import has_bundle
 
+import jedipy
 from tests.support import needs
 from tests.web.serving import serving
 
@@ -38,6 +39,12 @@ TOWN = "".join(
     "<http://town.example/livesIn> <http://dbpedia.org/resource/Ulm> .\n"
     for number in range(5100)
 )
+
+
+@pytest.fixture(scope="module")
+def kg():
+    with jedipy.sample() as sample:
+        yield sample
 
 
 @pytest.fixture(scope="session")

@@ -4,19 +4,10 @@ import csv
 import io
 import re
 
-import pytest
-
-import jedipy
 from tests.web.browsing import button, click_node, downloaded, expect, node_places, pick, rows, settle, visit
 
 LANG, LORRE, HARBOU = "Fritz Lang", "Peter Lorre", "Thea von Harbou"
 PAIR = {"from": LANG, "to": LORRE}
-
-
-@pytest.fixture(scope="module")
-def kg():
-    with jedipy.sample() as sample:
-        yield sample
 
 
 def expect_paths(page, explanation):

@@ -4,9 +4,6 @@ import csv
 import io
 import re
 
-import pytest
-
-import jedipy
 from tests.web.browsing import (
     button,
     click_node,
@@ -21,12 +18,6 @@ from tests.web.browsing import (
 )
 
 LORRE, BOGART, BERGMAN = "Peter Lorre", "Humphrey Bogart", "Ingrid Bergman"
-
-
-@pytest.fixture(scope="module")
-def kg():
-    with jedipy.sample() as sample:
-        yield sample
 
 
 def expect_routes(page, found):

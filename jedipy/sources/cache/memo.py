@@ -36,7 +36,7 @@ class Cache:
     def __init__(
         self, identity: Question, url: str | None = None, *, seconds: float, megabytes: float = 256
     ) -> None:
-        self._identity = _digest(repr(identity))
+        self._identity = digest_of(repr(identity))
         self._enabled = seconds > 0
         self._memory = MemoryBackend(seconds, int(megabytes * 2**20))
         self._redis = None
@@ -77,8 +77,10 @@ class Cache:
 
     def _names(self, question: Question, keys: Iterable[str]) -> list[str]:
         """The part in braces is a Redis Cluster hash tag: a batch of any size falls into 16 slots."""
-        asked = _digest(repr(question))
-        return [f"jedipy:{_FORMAT}:{{{self._identity}:{key[0]}}}:{asked}:{key}" for key in map(_digest, keys)]
+        asked = digest_of(repr(question))
+        return [
+            f"jedipy:{_FORMAT}:{{{self._identity}:{key[0]}}}:{asked}:{key}" for key in map(digest_of, keys)
+        ]
 
 
 class Memo:
@@ -144,7 +146,7 @@ class Memo:
         Rows that are not all are kept too, so that the same question gets the same ones again.
         """
         names = ["\t".join(key) for key in keys]
-        some, digest = (*question, "at most", most), _digest("\n".join(names))
+        some, digest = (*question, "at most", most), digest_of("\n".join(names))
         if not (kept := self.recall(some, [digest])):
             known = self.recall(question, names)
             missing = [key for key, name in zip(keys, names, strict=True) if name not in known]
@@ -186,5 +188,5 @@ def _rows_of(text: str) -> list[Row]:
     return [tuple(line.split("\t")) if line else () for line in text.split("\n")[:-1]]
 
 
-def _digest(text: str) -> str:
+def digest_of(text: str) -> str:
     return blake2b(text.encode(errors="surrogatepass"), digest_size=16).hexdigest()

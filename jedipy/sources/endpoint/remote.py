@@ -5,9 +5,10 @@ import math
 import os
 import threading
 import time
-from hashlib import blake2b, pbkdf2_hmac
+from hashlib import pbkdf2_hmac
 from urllib.parse import urlsplit
 
+from jedipy.sources.cache.memo import digest_of
 from jedipy.sources.cache.memory import MemoryBackend
 from jedipy.sources.endpoint.queries import Query
 from jedipy.sources.endpoint.settings import Endpoint, address, authorization, header_text, origin
@@ -45,14 +46,12 @@ class TimeOuts:
         self._messages = MemoryBackend(seconds, _TIME_OUT_BYTES)
 
     def note(self, query: Query, message: str) -> None:
-        self._messages.write({_key(query): message.encode()})
+        self._messages.write({digest_of(query.text): message.encode()})
 
     def recall(self, query: Query) -> str | None:
-        return next((message.decode() for message in self._messages.read([_key(query)]).values()), None)
-
-
-def _key(query: Query) -> str:
-    return blake2b(query.text.encode(errors="surrogatepass"), digest_size=16).hexdigest()
+        return next(
+            (message.decode() for message in self._messages.read([digest_of(query.text)]).values()), None
+        )
 
 
 class Remote:

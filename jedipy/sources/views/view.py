@@ -1,18 +1,14 @@
 """What every view can work out from its edges."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 
 import numpy as np
 
 from jedipy.model.arrays import Ids, Mask, among, distinct, order_by, run_starts
 from jedipy.model.run import Run
-from jedipy.sources.counting import cap_degrees, count_cooccurrences, count_degrees, first_edges, tally
+from jedipy.sources.counting import CountingReader, cap_degrees, first_edges
 from jedipy.sources.protocol import (
     ALL_PREDICATES,
-    Cooccurrences,
-    Degrees,
     Frontier,
     Hops,
     NameMatch,
@@ -28,17 +24,11 @@ from jedipy.sources.protocol import (
 _TRIPLES_WORTH_KEEPING = 3_000_000
 
 
-class View(ABC):
+class View(CountingReader):
     def __init__(self, stored: Reader, run: Run) -> None:
         self.stored = stored
         self.terms = stored.terms
         self.run = run
-
-    @abstractmethod
-    def hops(self, frontiers: Sequence[Frontier]) -> list[Hops]: ...
-
-    @abstractmethod
-    def scan(self, predicates: Predicates) -> Hops: ...
 
     def kept(self, name: str) -> Reader:
         """The same edges in arrays, where the source is a small store."""
@@ -50,9 +40,6 @@ class View(ABC):
 
     def cost(self, frontiers: Sequence[Frontier]) -> int:
         return sum(len(frontier.nodes) for frontier in frontiers)
-
-    def nodes(self) -> Ids:
-        return distinct(np.append(self._all_edges.near, self._all_edges.far))
 
     def has_nodes(self, ids: Ids) -> Mask:
         return among(ids, distinct(self._around(distinct(ids), ALL_PREDICATES).near))
@@ -68,19 +55,6 @@ class View(ABC):
         return cap_degrees(
             nodes, totals, cap, lambda some, way: self.hops([Frontier(some, way, predicates)])[0]
         )
-
-    def degrees(self, nodes: Ids, backward: bool) -> Degrees:
-        return count_degrees(self.hops([Frontier(nodes, backward, ALL_PREDICATES)])[0])
-
-    def predicate_counts(self) -> dict[int, int]:
-        predicates, counts = tally(self._all_edges.predicate)
-        return dict(zip(predicates.tolist(), counts.tolist(), strict=True))
-
-    def entity_count(self) -> int:
-        return int(self.terms.are_iris(self.nodes()).sum())
-
-    def cooccurrences(self) -> Cooccurrences:
-        return count_cooccurrences(self._all_edges, self.run)
 
     def match(self, patterns: Sequence[Pattern], table: Table) -> Iterator[Table]:
         return self.stored.match(patterns, table)
@@ -98,10 +72,6 @@ class View(ABC):
         some = distinct(ids)
         marks = np.array([spelling.startswith(starts) for spelling in self.terms.spell(some)], np.bool_)
         return among(ids, some[marks])
-
-    @cached_property
-    def _all_edges(self) -> Hops:
-        return self.scan(ALL_PREDICATES)
 
     def _around(self, nodes: Ids, predicates: Predicates) -> Hops:
         return all_hops(self.hops([Frontier(nodes, backward, predicates) for backward in (False, True)]))
